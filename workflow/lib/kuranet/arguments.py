@@ -1,0 +1,59 @@
+"""Checks on the arguments that simulation and theory share."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from kuranet.errors import InputError
+from kuranet.network import Network
+
+NodeValues = ArrayLike | Mapping[Any, float]
+
+
+def finite_vector(values: Any, what: str) -> NDArray[np.float64]:
+    """A non-empty vector of finite real numbers; a lone number counts as one."""
+    try:
+        array = np.asarray(values)
+        if np.iscomplexobj(array):
+            raise TypeError("they are complex")
+        vector = np.array(array, dtype=float, ndmin=1)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{what} must be real numbers: {error}") from None
+    if vector.ndim != 1 or not vector.size:
+        raise InputError(f"{what} must be a non-empty vector, but the shape is {vector.shape}")
+    if not (finite := np.isfinite(vector)).all():
+        raise InputError(f"{what} must be finite, but entry {finite.argmin()} is {vector[finite.argmin()]}")
+    return vector
+
+
+def coupling_vector(couplings: ArrayLike) -> NDArray[np.float64]:
+    """The values of k, which the paper takes to be non-negative."""
+    vector = finite_vector(couplings, "couplings")
+    if vector.min() < 0:
+        raise InputError(f"couplings must not be negative, but one is {vector.min():g}; negate A instead")
+    return vector
+
+
+def node_vector(network: Network, values: NodeValues, what: str) -> NDArray[np.float64]:
+    """One value a node: a vector in the network's order, or a mapping or Series matched by name."""
+    if hasattr(values, "items"):
+        pairs = [(str(name), value) for name, value in values.items()]
+        by_name = dict(pairs)
+        if len(by_name) < len(pairs):
+            raise InputError(f"{what} name a node twice")
+        if missing := [label for label in network.labels if label not in by_name]:
+            raise InputError(f"{what} are missing for {len(missing)} node(s), such as {missing[0]!r}")
+        values = [by_name[label] for label in network.labels]
+    vector = finite_vector(values, what)
+    if len(vector) != network.nodes:
+        raise InputError(f"{len(vector)} {what} were given for {network.nodes} nodes")
+    return vector
+
+
+def require_positive(**settings: float) -> None:
+    """Refuse, by name, any setting that is not a finite number above zero."""
+    for name, value in settings.items():
+        if not isinstance(value, int | float | np.number) or not 0 < value < np.inf:
+            raise InputError(f"{name} must be a finite number above 0, not {value!r}")
