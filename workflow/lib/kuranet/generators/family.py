@@ -1,0 +1,85 @@
+"""What every network family offers, and the pieces that they share.
+
+While a network is drawn, its entry (row, column) is the single integer key ``row * nodes + column``.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from numbers import Integral, Real
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from kuranet.errors import InputError
+
+Keys = NDArray[np.int64]
+
+# Network stores node positions as 32-bit integers.
+MAXIMUM_NODES = 2**31 - 1
+
+
+@dataclass(frozen=True, kw_only=True)
+class Family(ABC):
+    """A distribution over unweighted networks without self-loops."""
+
+    nodes: int
+
+    def __post_init__(self) -> None:
+        require_whole("nodes", self.nodes, 2, MAXIMUM_NODES)
+
+    @property
+    @abstractmethod
+    def expected_edges(self) -> float:
+        """The mean number of directed edges, for sizing jobs."""
+
+    @abstractmethod
+    def draw(self, rng: np.random.Generator) -> sparse.csr_array:
+        """One matrix of zeros and ones, with A[n, m] the influence of m on n."""
+
+
+def require_whole(name: str, value: int, low: int, high: int) -> None:
+    """Refuse, by name, a setting that is not a whole number from ``low`` to ``high``."""
+    if isinstance(value, bool) or not isinstance(value, Integral) or not low <= value <= high:
+        raise InputError(f"{name} must be a whole number from {low} to {high}, not {value!r}")
+
+
+def require_number(name: str, value: float, low: float = -math.inf, high: float = math.inf) -> None:
+    """Refuse, by name, a setting that is not a finite number from ``low`` to ``high``."""
+    if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
+        raise InputError(f"{name} must be a finite number, not {value!r}")
+    if not low <= value <= high:
+        allowed = f"from {low:g} to {high:g}" if high < math.inf else f"at least {low:g}"
+        raise InputError(f"{name} must be {allowed}, not {value!r}")
+
+
+def matrix_from_keys(keys: Keys, nodes: int) -> sparse.csr_array:
+    """The matrix with a one at each of the sorted, distinct keys."""
+    starts = np.searchsorted(keys, np.arange(nodes + 1) * nodes)
+    return sparse.csr_array((np.ones(len(keys)), keys % nodes, starts), shape=(nodes, nodes))
+
+
+def pair_keys(first: Keys, second: Keys, nodes: int) -> Keys:
+    """One key for both directions of a pair."""
+    return np.minimum(first, second).astype(np.int64) * nodes + np.maximum(first, second)
+
+
+def absent(keys: Keys, present: Keys) -> NDArray[np.bool_]:
+    """Which keys are missing from the sorted array ``present``."""
+    if not len(present):
+        return np.ones(keys.shape, dtype=bool)
+    return present.take(np.searchsorted(present, keys), mode="clip") != keys
+
+
+def first_occurrences(values: Keys) -> NDArray[np.bool_]:
+    """Which values, in reading order, repeat no earlier one."""
+    first = np.zeros(values.size, dtype=bool)
+    first[np.unique(values, return_index=True)[1]] = True
+    return first.reshape(values.shape)
+
+
+def merged(present: Keys, new: Keys) -> Keys:
+    """The sorted array ``present`` with the new keys put in their places."""
+    new = np.sort(new, axis=None)
+    return np.insert(present, np.searchsorted(present, new), new)

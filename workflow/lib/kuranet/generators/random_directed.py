@@ -1,0 +1,30 @@
+"""Directed networks whose edges are independent."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from kuranet.generators.family import Family, matrix_from_keys, require_number
+
+
+@dataclass(frozen=True, kw_only=True)
+class RandomDirected(Family):
+    """Example (i): each ordered pair is an edge with ``probability``, the paper's s."""
+
+    probability: float
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require_number("probability", self.probability, 0, 1)
+
+    @property
+    def expected_edges(self) -> float:
+        return float(self.probability) * self.nodes * (self.nodes - 1)
+
+    def draw(self, rng: np.random.Generator) -> sparse.csr_array:
+        # Choosing how many pairs, then which, never visits the pairs that stay empty.
+        pairs = int(self.nodes) * (int(self.nodes) - 1)
+        chosen = rng.choice(pairs, rng.binomial(pairs, self.probability), replace=False, shuffle=False)
+        # In reading order, N off-diagonal entries lie between one diagonal entry and the next.
+        return matrix_from_keys(np.sort(chosen + chosen // self.nodes + 1), self.nodes)
