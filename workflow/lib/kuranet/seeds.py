@@ -1,0 +1,25 @@
+"""Random streams that depend on what they are for, and on nothing else."""
+
+import hashlib
+import json
+
+import numpy as np
+
+from kuranet.errors import InputError
+
+Seed = int | np.random.SeedSequence
+
+
+def derive_seed(seed: int, example: str, realization: int, purpose: str) -> int:
+    """The seed of one purpose in one realization, so that no result depends on which others exist."""
+    text = json.dumps([seed, example, realization, purpose])
+    return int.from_bytes(hashlib.sha256(text.encode()).digest()[:16], "big")
+
+
+def child_stream(seed: Seed, index: int) -> np.random.Generator:
+    """The ``index``-th independent stream of a seed. Unlike ``spawn``, this leaves the seed unchanged."""
+    try:
+        parent = seed if isinstance(seed, np.random.SeedSequence) else np.random.SeedSequence(seed)
+    except (TypeError, ValueError):
+        raise InputError(f"seed must be a whole number from 0 up, not {seed!r}") from None
+    return np.random.default_rng(np.random.SeedSequence(parent.entropy, spawn_key=(*parent.spawn_key, index)))

@@ -1,0 +1,188 @@
+"""The work of one Runge-Kutta stage on one panel of nodes, for all lanes at once.
+
+With the wave e^{iθ} = c + is and the field Σ A e^{iθ} = C + iS, the sum in Eqs. (1) and (38) is the
+pull c·S − s·C. That needs one sine and cosine a node, and none an edge.
+"""
+
+from math import factorial, pi
+from typing import Any, NamedTuple
+
+import numpy as np
+from numba import njit
+from numpy.typing import NDArray
+
+from kuranet.simulation.layout import CHUNK, PANEL, Layout
+from kuranet.simulation.simd import fma, larger, like, load, nearest, store
+
+# The Dormand-Prince 5(4) pair. The last stage is evaluated at the result, and starts the next step.
+STAGES = 7
+TABLEAU = np.array(
+    [
+        [0, 0, 0, 0, 0, 0],
+        [1 / 5, 0, 0, 0, 0, 0],
+        [3 / 40, 9 / 40, 0, 0, 0, 0],
+        [44 / 45, -56 / 15, 32 / 9, 0, 0, 0],
+        [19372 / 6561, -25360 / 2187, 64448 / 6561, -212 / 729, 0, 0],
+        [9017 / 3168, -355 / 33, 46732 / 5247, 49 / 176, -5103 / 18656, 0],
+        [35 / 384, 0, 500 / 1113, 125 / 192, -2187 / 6784, 11 / 84],
+    ]
+)
+STAGE_TIMES = np.array([0, 1 / 5, 3 / 10, 4 / 5, 8 / 9, 1, 1])
+ERROR_WEIGHTS = np.array([71 / 57600, 0, -71 / 16695, 71 / 1920, -17253 / 339200, 22 / 525, -1 / 40])
+
+# Taylor coefficients of sin(πx)/x and cos(πx) in x², highest first. Single precision needs the last 7.
+SINE = np.array([(-1) ** n * pi ** (2 * n + 1) / factorial(2 * n + 1) for n in range(11, -1, -1)])
+COSINE = np.array([(-1) ** n * pi ** (2 * n) / factorial(2 * n) for n in range(11, -1, -1)])
+SINGLE_PRECISION_SKIPS = len(SINE) - 7
+
+inner = njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)
+
+
+class State(NamedTuple):
+    """The oscillators, with lanes on the last axis. An axis of 2 holds real and imaginary parts."""
+
+    frequencies: NDArray[np.float64]  # (nodes,)
+    phases: NDArray[np.float64]  # (nodes, lanes), never wrapped
+    pulls: NDArray[Any]  # (nodes, STAGES, lanes)
+    waves: NDArray[Any]  # (2, nodes + 1, 2, lanes): one stage reads one half and writes the other
+    fields: NDArray[Any]  # (rows of the layout, 2, lanes), of the latest stage
+    last_fields: NDArray[Any]  # (nodes, 2, lanes), of the latest accepted step
+    integrals: NDArray[np.float64]  # (nodes, 2, lanes): ∫ field · e^{-iΩt} dt
+    errors: NDArray[np.float64]  # (panels, 2, lanes): the sum and the largest of the squared errors
+
+
+class Step(NamedTuple):
+    """The step being tried, with one value a lane. The turns are ½ h e^{-iΩt} at its two ends."""
+
+    couplings: NDArray[np.float64]
+    sizes: NDArray[np.float64]
+    accepted: NDArray[np.float64]
+    turns: NDArray[np.float64]  # (2, 2, lanes)
+
+
+@inner
+def sum_fields(layout: Layout, waves: Any, fields: Any, panel: int, lanes: Any) -> None:
+    """Σ_m A_nm e^{iθ_m} for the rows of a panel. Nearly all of the time is spent here."""
+    pair = lanes + lanes
+    width, sources, weights = len(pair), layout.sources, layout.weights
+    zero = like(load(waves, 0, pair), 0)
+    for row in range(panel * PANEL, min((panel + 1) * PANEL, layout.nodes)):
+        store(fields, row * width, zero)
+        store(fields, (row + layout.imaginary_rows) * width, zero)
+    for chunk in range(layout.panel_starts[panel], layout.panel_starts[panel + 1]):
+        a = b = c = d = zero
+        # Unsigned indices spare numba's check for negative ones.
+        edge, end = np.uint64(layout.chunk_starts[chunk]), np.uint64(layout.chunk_starts[chunk + 1])
+        one, two, three = np.uint64(1), np.uint64(2), np.uint64(3)
+        if len(weights):
+            while edge < end:
+                a = fma(load(waves, sources[edge] * width, pair), weights[edge], a)
+                b = fma(load(waves, sources[edge + one] * width, pair), weights[edge + one], b)
+                c = fma(load(waves, sources[edge + two] * width, pair), weights[edge + two], c)
+                d = fma(load(waves, sources[edge + three] * width, pair), weights[edge + three], d)
+                edge += np.uint64(CHUNK)
+        else:
+            while edge < end:
+                a = a + load(waves, sources[edge] * width, pair)
+                b = b + load(waves, sources[edge + one] * width, pair)
+                c = c + load(waves, sources[edge + two] * width, pair)
+                d = d + load(waves, sources[edge + three] * width, pair)
+                edge += np.uint64(CHUNK)
+        for slot, total in enumerate((a, b, c, d)):
+            at = layout.rows[chunk, slot] * width
+            store(fields, at, fma(total, layout.chunk_signs[chunk], load(fields, at, pair)))
+
+
+@njit(inline="always")
+def stage_phase(state: State, node: int, stage: int, sizes: Any, couplings: Any, lanes: Any) -> Any:
+    """Eq. (1): the phase at which a stage is evaluated. Free rotation is exact at any step."""
+    pull = like(load(state.pulls, 0, lanes), 0)
+    for earlier in range(stage):
+        pull = fma(
+            load(state.pulls, (node * STAGES + earlier) * len(lanes), lanes), TABLEAU[stage, earlier], pull
+        )
+    speed = fma(couplings, pull, STAGE_TIMES[stage] * state.frequencies[node])
+    return fma(sizes, speed, load(state.phases, node * len(lanes), lanes))
+
+
+@inner
+def prepare_waves(layout: Layout, state: State, step: Step, stage: int, panel: int, lanes: Any) -> None:
+    """e^{iθ} at a stage, from the series of the half angle."""
+    width, waves = len(lanes), state.waves[stage % 2]
+    sizes, couplings = load(step.sizes, 0, lanes), load(step.couplings, 0, lanes)
+    zero = like(load(waves, 0, lanes), 0)
+    first_term = SINGLE_PRECISION_SKIPS if waves.itemsize == 4 else 0
+    for node in range(panel * PANEL, min((panel + 1) * PANEL, layout.nodes)):
+        turns = stage_phase(state, node, stage, sizes, couplings, lanes) * (0.5 / pi)
+        x = like(zero, turns - nearest(turns))
+        square, sine, cosine = x * x, zero, zero
+        for term in range(first_term, len(SINE)):
+            sine, cosine = fma(sine, square, SINE[term]), fma(cosine, square, COSINE[term])
+        sine = sine * x
+        store(waves, 2 * node * width, (cosine - sine) * (cosine + sine))
+        store(waves, (2 * node + 1) * width, (sine + sine) * cosine)
+
+
+@inner
+def evaluate_pulls(layout: Layout, state: State, stage: int, panel: int, lanes: Any) -> None:
+    """Σ_m |A_nm| sin(θ_m − θ_n + α_nm) at a stage whose waves are ready."""
+    width, waves, fields = len(lanes), state.waves[stage % 2], state.fields
+    sum_fields(layout, waves, fields, panel, lanes)
+    for node in range(panel * PANEL, min((panel + 1) * PANEL, layout.nodes)):
+        at = 2 * node * width
+        real, imaginary = load(fields, at, lanes), load(fields, at + width, lanes)
+        if layout.imaginary_rows:
+            lagged = at + 2 * layout.imaginary_rows * width
+            real, imaginary = (
+                real - load(fields, lagged + width, lanes),
+                imaginary + load(fields, lagged, lanes),
+            )
+            store(fields, at, real)
+            store(fields, at + width, imaginary)
+        pull = load(waves, at, lanes) * imaginary - load(waves, at + width, lanes) * real
+        store(state.pulls, (node * STAGES + stage) * width, pull)
+        if stage == 0:
+            store(state.last_fields, at, real)
+            store(state.last_fields, at + width, imaginary)
+
+
+@inner
+def measure_errors(layout: Layout, state: State, panel: int, lanes: Any) -> None:
+    """The difference between the orders 5 and 4, before its factor h·k."""
+    width = len(lanes)
+    total = largest = zero = like(load(state.pulls, 0, lanes), 0)
+    for node in range(panel * PANEL, min((panel + 1) * PANEL, layout.nodes)):
+        error = zero
+        for stage in range(STAGES):
+            error = fma(
+                load(state.pulls, (node * STAGES + stage) * width, lanes), ERROR_WEIGHTS[stage], error
+            )
+        total, largest = fma(error, error, total), larger(error * error, largest)
+    store(state.errors, 2 * panel * width, total)
+    store(state.errors, (2 * panel + 1) * width, largest)
+
+
+@inner
+def commit(layout: Layout, state: State, step: Step, panel: int, lanes: Any) -> None:
+    """Move the accepted lanes on, and add the step to the time integral of Eq. (2) by the trapezoid rule."""
+    width, pulls, integrals = len(lanes), state.pulls, state.integrals
+    accepted = load(step.accepted, 0, lanes)
+    sizes, couplings = accepted * load(step.sizes, 0, lanes), load(step.couplings, 0, lanes)
+    rejected = like(accepted, 1) - accepted
+    for node in range(panel * PANEL, min((panel + 1) * PANEL, layout.nodes)):
+        store(state.phases, node * width, stage_phase(state, node, STAGES - 1, sizes, couplings, lanes))
+        at = node * STAGES * width
+        newest = load(pulls, at + (STAGES - 1) * width, lanes)
+        store(pulls, at, fma(newest, accepted, load(pulls, at, lanes) * rejected))
+
+        at = 2 * node * width
+        real, imaginary = load(integrals, at, lanes), load(integrals, at + width, lanes)
+        for end, fields in enumerate((state.last_fields, state.fields)):
+            c, s = load(step.turns, 2 * end * width, lanes), load(step.turns, (2 * end + 1) * width, lanes)
+            x, y = load(fields, at, lanes), load(fields, at + width, lanes)
+            real, imaginary = real + (x * c - y * s), imaginary + (x * s + y * c)
+        store(integrals, at, real)
+        store(integrals, at + width, imaginary)
+        for part in (at, at + width):
+            kept = load(state.last_fields, part, lanes) * rejected
+            store(state.last_fields, part, fma(load(state.fields, part, lanes), accepted, kept))

@@ -1,0 +1,138 @@
+"""A fixed-width vector type for numba, so that a row's sums stay in registers.
+
+The vectors are LLVM's own, which it lowers to whatever the processor has: AVX-512, AVX2, NEON or scalars.
+A width is given as a tuple of that length. Arithmetic takes the type of its left operand.
+Nothing is reassociated, so one lane's result never depends on its neighbours.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, models, overload, register_model
+
+
+class Vector(types.Type):
+    """``count`` floating-point numbers of type ``dtype``."""
+
+    def __init__(self, dtype: Any, count: int) -> None:
+        self.dtype, self.count = dtype, count
+        super().__init__(f"Vector({dtype}, {count})")
+
+
+@register_model(Vector)
+class _VectorModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, vector: Vector) -> None:
+        element = manager.lookup(vector.dtype).get_value_type()
+        super().__init__(manager, vector, ir.VectorType(element, vector.count))
+
+
+def _coerce(context: Any, builder: Any, value: Any, given: Any, wanted: Vector) -> Any:
+    """Repeat a scalar across the lanes, or change a vector's precision."""
+    target = context.get_value_type(wanted)
+    if not isinstance(given, Vector):
+        scalar = context.cast(builder, value, given, wanted.dtype)
+        first = builder.insert_element(target(ir.Undefined), scalar, ir.IntType(32)(0))
+        return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), wanted.count)(None))
+    if given.dtype == wanted.dtype:
+        return value
+    return (builder.fpext if wanted.dtype.bitwidth > given.dtype.bitwidth else builder.fptrunc)(value, target)
+
+
+def _address(context: Any, builder: Any, signature: Any, arguments: Any, vector: Vector) -> Any:
+    data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+    index = context.cast(builder, arguments[1], signature.args[1], types.intp)
+    return builder.bitcast(builder.gep(data, [index]), context.get_value_type(vector).as_pointer())
+
+
+@intrinsic
+def load(_: Any, array: Any, index: Any, width: Any) -> Any:
+    """The vector that starts at a flat index of a contiguous array. Bounds are not checked."""
+    vector = Vector(array.dtype, width.count)
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.load(_address(context, builder, signature, arguments, vector), align=4)
+
+    return vector(array, index, width), emit
+
+
+@intrinsic
+def store(_: Any, array: Any, index: Any, value: Any) -> Any:
+    """The reverse of ``load``, rounding to the array's precision."""
+    vector = Vector(array.dtype, value.count)
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        rounded = _coerce(context, builder, arguments[2], value, vector)
+        builder.store(rounded, _address(context, builder, signature, arguments, vector), align=4)
+        return context.get_dummy_value()
+
+    return types.none(array, index, value), emit
+
+
+@intrinsic
+def like(_: Any, model: Any, value: Any) -> Any:
+    """A scalar or vector as a vector of the model's type."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return _coerce(context, builder, arguments[1], value, model)
+
+    return model(model, value), emit
+
+
+def _lanewise(instruction: Callable[..., Any], *operands: Any) -> Any:
+    """The typing and code of one instruction, with every operand coerced to the first one's type."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        pairs = zip(arguments, operands, strict=True)
+        return instruction(builder, *(_coerce(context, builder, *pair, operands[0]) for pair in pairs))
+
+    return operands[0](*operands), emit
+
+
+def _builtin(name: str) -> Callable[..., Any]:
+    def call(builder: Any, *values: Any) -> Any:
+        vector = values[0].type
+        symbol = f"llvm.{name}.v{vector.count}{vector.element.intrinsic_name}"
+        kind = ir.FunctionType(vector, [vector] * len(values))
+        return builder.call(cgutils.get_or_insert_function(builder.module, kind, symbol), values)
+
+    return call
+
+
+@intrinsic
+def fma(_: Any, a: Any, b: Any, c: Any) -> Any:
+    """a·b + c, in one instruction where the processor has it."""
+    return _lanewise(_builtin("fmuladd"), a, b, c)
+
+
+@intrinsic
+def nearest(_: Any, a: Any) -> Any:
+    """The nearest whole numbers."""
+    return _lanewise(_builtin("rint"), a)
+
+
+@intrinsic
+def larger(_: Any, a: Any, b: Any) -> Any:
+    """The larger of two values in each lane."""
+    return _lanewise(lambda builder, x, y: builder.select(builder.fcmp_ordered(">", x, y), x, y), a, b)
+
+
+def _define(symbol: Any, instruction: Callable[..., Any]) -> None:
+    @intrinsic
+    def apply(_: Any, a: Any, b: Any) -> Any:
+        return _lanewise(instruction, a, b)
+
+    @overload(symbol)
+    def _(a: Any, b: Any) -> Any:
+        def implementation(a: Any, b: Any) -> Any:
+            return apply(a, b)
+
+        return implementation if isinstance(a, Vector) else None
+
+
+_define(operator.add, ir.IRBuilder.fadd)
+_define(operator.sub, ir.IRBuilder.fsub)
+_define(operator.mul, ir.IRBuilder.fmul)
