@@ -1,0 +1,102 @@
+"""The settings that say how to read a network file. Each is also a config key and a command-line flag."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from typing import Any, Literal
+
+from kuranet.errors import InputError
+
+# "edges" and "matrix" name a layout, in whatever file holds it; the rest name a kind of file.
+LAYOUTS = ("edges", "matrix")
+FORMAT_NAMES = (*LAYOUTS, "mtx", "gml", "graphml", "pajek", "npy", "npz", "mat", "xlsx", "parquet")
+DELIMITER_NAMES = {"space": " ", "tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";"}
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """How to read a file. ``None`` leaves a choice to the file's content.
+
+    Columns and sheets go by name, or by number counted from 1.
+
+    >>> ReadOptions(where={"Type": ["S", "Sp"]}).where
+    ('Type=S,Sp',)
+    """
+
+    format: str | None = None
+    rows: Literal["sources", "targets"] = "sources"
+    undirected: bool = False
+    unweighted: bool = False
+    source: str | int | None = None
+    target: str | int | None = None
+    weight: str | int | None = None
+    lag: str | int | None = None
+    where: tuple[str, ...] = ()
+    sheet: str | int | None = None
+    variable: str | None = None
+    header: bool | None = None
+    delimiter: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+
+    def __post_init__(self) -> None:
+        for name in ("format", "variable", "delimiter", "decimal", "encoding"):
+            self._require(name, isinstance(getattr(self, name), str | None), "text")
+        for name in ("undirected", "unweighted"):
+            self._require(name, isinstance(getattr(self, name), bool), "true or false")
+        for name in ("source", "target", "weight", "lag", "sheet"):
+            value = getattr(self, name)
+            named = isinstance(value, str) and bool(value.strip())
+            numbered = type(value) is int and value >= 1
+            self._require(name, value is None or named or numbered, "a name, or a number counted from 1")
+        self._require("header", isinstance(self.header, bool | None), "true or false")
+        self._require("format", self.format in (None, *FORMAT_NAMES), f"one of {', '.join(FORMAT_NAMES)}")
+        self._require("rows", self.rows in ("sources", "targets"), "sources or targets")
+        self._require("decimal", self.decimal in (None, ".", ","), "'.' or ','")
+        if self.delimiter is not None:
+            delimiter = DELIMITER_NAMES.get(self.delimiter.lower(), self.delimiter)
+            usable = len(delimiter) == 1 and delimiter not in '"\r\n'
+            self._require("delimiter", usable, "one character, or space, tab, comma or semicolon")
+            object.__setattr__(self, "delimiter", delimiter)
+        if self.encoding is not None:
+            self._require("encoding", _is_encoding(self.encoding), "a text encoding such as utf-8 or cp1252")
+        if self.unweighted and self.weight is not None:
+            raise InputError("--weight and --unweighted contradict each other; give only one")
+        object.__setattr__(self, "where", _conditions(self.where))
+
+    @classmethod
+    def from_mapping(cls, options: Mapping[str, Any]) -> "ReadOptions":
+        """Like the constructor, but an unknown key is an ``InputError``."""
+        known = [field.name for field in fields(cls)]
+        if unknown := [key for key in options if key not in known]:
+            raise InputError(f"{unknown[0]!r} is not a reading option; they are {', '.join(known)}")
+        return cls(**options)
+
+    def given(self) -> list[str]:
+        """The names of the options that differ from their defaults."""
+        return [field.name for field in fields(self) if getattr(self, field.name) != field.default]
+
+    def _require(self, name: str, holds: bool, expected: str) -> None:
+        if not holds:
+            raise InputError(f"--{name} must be {expected}, not {getattr(self, name)!r}")
+
+
+def _is_encoding(name: str) -> bool:
+    try:
+        "a".encode(name)
+    except (LookupError, ValueError):
+        return False
+    return True
+
+
+def _conditions(where: Any) -> tuple[str, ...]:
+    """Row filters as strings ``COLUMN=A,B`` or ``COLUMN!=A,B``, from one string, several or a mapping."""
+    if isinstance(where, Mapping):
+        where = [
+            f"{column}={','.join(map(str, kept)) if isinstance(kept, list | tuple) else kept}"
+            for column, kept in where.items()
+        ]
+    conditions = tuple(where) if isinstance(where, list | tuple) else () if where is None else (where,)
+    for condition in conditions:
+        if not isinstance(condition, str) or "=" not in condition or not condition.split("=")[0].strip("! "):
+            raise InputError(f"--where must look like Type=S,Sp or Type!=EJ, not {condition!r}")
+    return conditions
