@@ -1,0 +1,184 @@
+"""How far a network meets the theory's assumptions, in figures and in words. See docs/trust.md."""
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import asdict, dataclass, field, replace
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse.csgraph import connected_components
+
+from kuranet.distributions import Distribution
+from kuranet.errors import ConvergenceError, NotApplicableError
+from kuranet.network import Network
+from kuranet.onset import (
+    critical_coupling,
+    mean_field_coupling,
+    phase_locked_order,
+    reference_coupling,
+    traits_of,
+)
+from kuranet.spectrum import leading_eigenvalue, leading_vector, runner_up, strong_component_sizes
+
+FEW_INPUTS = 20
+FEW_NET_INPUTS = 25
+LOW_ALIGNMENT = 0.5
+LOW_PARTICIPATION = 0.1
+NARROW_GAP = 0.05
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Inspection:
+    """Plain values that JSON can hold, with None for what is undefined. docs/trust.md explains each."""
+
+    nodes: int
+    edges: int
+    leading_eigenvalue: float | None
+    leading_eigenvalue_imag: float | None
+    critical_coupling: float | None
+    no_onset: str | None
+    reference_coupling: float | None
+    mean_field_coupling: float | None
+    phase_locked_r: float | None
+    median_inputs: float
+    effective_inputs: float
+    nodes_without_input: int
+    participation: float | None
+    weak_components: int
+    largest_strong_component: int
+    runner_up: float | None
+    gap: float | None
+    negative_share: float | None
+    alignment: float | None
+    net_inputs: float | None
+    warnings: list[str] = field(default_factory=list)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The fields by name, ready for ``json.dumps``."""
+        return asdict(self)
+
+
+def inspect_network(network: Network, distribution: Distribution | None = None) -> Inspection:
+    """Predict the onset of synchronization, and say how far the prediction can be trusted.
+
+    >>> inspect_network(Network.from_matrix([[0, 1], [0, 0]], rows="sources")).nodes_without_input
+    1
+    """
+    refusals: list[str] = []
+
+    def if_resolved(compute: Callable[[Network], T]) -> T | None:
+        try:
+            return compute(network)
+        except ConvergenceError as error:
+            refusals.append(str(error))
+            return None
+
+    def if_defined(compute: Callable[..., float | None], *arguments: object) -> float | None:
+        with suppress(NotApplicableError, ConvergenceError):
+            return _finite(compute(network, *arguments))
+        return None
+
+    matrix = network.matrix
+    value, vector, second = (
+        if_resolved(leading_eigenvalue),
+        if_resolved(leading_vector),
+        if_resolved(runner_up),
+    )
+    growth = None if value is None else value.real
+    inputs, effective = np.diff(matrix.indptr), _effective_inputs(network)
+    alignment = _alignment(network, vector) if network.edges else None
+    figures = Inspection(
+        nodes=network.nodes,
+        edges=network.edges,
+        leading_eigenvalue=_finite(growth),
+        leading_eigenvalue_imag=None if value is None else _finite(value.imag),
+        critical_coupling=if_defined(critical_coupling, distribution),
+        no_onset=traits_of(network).no_onset,
+        reference_coupling=if_defined(reference_coupling, distribution),
+        mean_field_coupling=if_defined(mean_field_coupling, distribution),
+        phase_locked_r=if_defined(phase_locked_order),
+        median_inputs=float(np.median(inputs)),
+        effective_inputs=effective,
+        nodes_without_input=int(np.count_nonzero(inputs == 0)),
+        participation=None if vector is None else float(1 / np.sum(np.abs(vector) ** 4) / network.nodes),
+        weak_components=int(connected_components(matrix.astype(bool), connection="weak")[0]),
+        largest_strong_component=int(strong_component_sizes(network).max()),
+        runner_up=_finite(second),
+        gap=_finite(1 - second / growth) if growth and second is not None else None,
+        negative_share=float(np.mean(matrix.data.real < 0)) if network.edges else None,
+        alignment=alignment,
+        net_inputs=None if alignment is None else alignment * effective / 2,
+    )
+    # A refused eigenvalue is also the reason for no onset, and for no eigenvector, but is said once.
+    sentences = (f"{text[0].upper()}{text[1:]}." for text in (*_warnings(figures, network), *refusals))
+    return replace(figures, warnings=list(dict.fromkeys(sentences)))
+
+
+def _finite(number: float | None) -> float | None:
+    return float(number) if number is not None and np.isfinite(number) else None
+
+
+def _effective_inputs(network: Network) -> float:
+    """The median of (Σ_m |A_nm|)² / Σ_m |A_nm|²: as many equal inputs would fluctuate as much."""
+    counts, effective = np.diff(network.matrix.indptr), np.zeros(network.nodes)
+    if (fed := counts > 0).any():
+        starts, sizes = network.matrix.indptr[:-1][fed], np.abs(network.matrix.data)
+        sizes /= np.repeat(np.maximum.reduceat(sizes, starts), counts[fed])
+        effective[fed] = np.add.reduceat(sizes, starts) ** 2 / np.add.reduceat(sizes**2, starts)
+    return float(np.median(effective))
+
+
+def _alignment(network: Network, vector: NDArray[Any] | None) -> float:
+    """The share of the weight that survives cancellation, which is the paper's 2|q - 1/2|.
+
+    Two camps that repel each other cancel nothing, so the eigenvector's phases are tried beside equal ones.
+    """
+    if not (network.signed or network.lagged):
+        return 1.0
+    phases = [np.ones(network.nodes)] + ([] if vector is None else [np.sign(vector)])
+    return float(max(abs(np.vdot(p, network.matrix @ p)) for p in phases) / network.total_weight)
+
+
+def _warnings(found: Inspection, network: Network) -> Iterator[str]:
+    if found.no_onset:
+        yield found.no_onset
+    if not found.edges:
+        return
+    if found.weak_components > 1:
+        yield (
+            f"the network is in {found.weak_components} parts with no edge between them, which cannot "
+            "synchronize with each other; k_c is that of the part that starts first"
+        )
+    if found.nodes_without_input:
+        yield (
+            f"nodes without input ({found.nodes_without_input} of {found.nodes}) keep their own frequency "
+            "at any coupling"
+        )
+    if found.effective_inputs < FEW_INPUTS:
+        uneven = found.effective_inputs < 0.9 * found.median_inputs
+        weighted = f", worth {found.effective_inputs:.3g} of equal weight" if uneven else ""
+        yield (
+            f"nodes have few inputs (typically {found.median_inputs:g}{weighted}), but the theory assumes "
+            "many: expect a later and more gradual onset than it predicts"
+        )
+    if found.participation is not None and found.participation < LOW_PARTICIPATION:
+        yield (
+            f"the leading eigenvector sits on a few nodes (about {found.participation * found.nodes:.0f} of "
+            f"{found.nodes}), so k_c marks where these synchronize, not the whole network"
+        )
+    conjugates = found.leading_eigenvalue_imag and not network.lagged
+    if found.gap is not None and found.gap < NARROW_GAP and not conjugates:
+        yield (
+            f"the leading eigenvalue is nearly degenerate (the next is within {NARROW_GAP:.0%} of it), so "
+            "several patterns set in together and the expansions around k_c are unreliable"
+        )
+    alignment, net_inputs = found.alignment or 0, found.net_inputs or 0
+    if alignment < LOW_ALIGNMENT and net_inputs < FEW_NET_INPUTS:
+        yield (
+            f"{'phase lags' if network.lagged else 'positive and negative inputs'} largely cancel "
+            f"(|q - 1/2| times the number of inputs is {net_inputs:.3g}), so the theory overestimates r up to "
+            "several times k_c"
+        )
