@@ -1,0 +1,76 @@
+"""Delimited text: find the delimiter, and keep the comments that stand above the data."""
+
+import re
+from collections import Counter
+from dataclasses import replace
+
+from kuranet.errors import InputError
+from kuranet.readers.grid import Grid, cell_pattern, filled_width, split_text
+from kuranet.readers.numbers import is_number
+from kuranet.readers.source import Source
+
+_PREAMBLE = re.compile(rb"(?:[ \t]*(?:[#%].*)?(?:\n|\Z))*+")
+_EXCEL_HINT = re.compile(rb'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
+
+
+def text_grid(source: Source, *, least_columns: int = 3) -> Grid:
+    """The cells of a text file. A row with a decimal comma has at least ``least_columns`` cells."""
+    data, delimiter, first_line = source.data, source.options.delimiter, 1
+    if hint := _EXCEL_HINT.match(data):
+        data, delimiter, first_line = data[hint.end() :], delimiter or hint[1].decode(), 2
+    start = match.end() if (match := _PREAMBLE.match(data)) else 0
+    if delimiter is None:
+        end = data.find(b"\n", start + 2**15)
+        lines = data[start : end if end > 0 else None].decode().split("\n")[:200]
+        sample = [line for line in lines if line.strip(" \t,;") and line.lstrip()[:1] not in "#%"]
+        delimiter = _find_delimiter(sample, source.options.decimal, least_columns)
+    grid = split_text(data, delimiter, first_line=first_line)
+    if not len(grid):
+        raise InputError("the file holds no data, only comments or empty rows")
+    if skipped := [line for line in grid.comment_lines if line > grid.lines[0]]:
+        source.note(f"skipped {len(skipped)} comment line(s) among the data, the first on line {skipped[0]}")
+    preamble = [line.strip() for line in data[:start].decode().split("\n") if line.strip()]
+    # The cells now hold all that is needed, and a large file should not be in memory twice.
+    source.data = b""
+    return replace(grid, preamble=preamble)
+
+
+def split_line(line: str, delimiter: str) -> list[str]:
+    """The cells of one line."""
+    matches = cell_pattern(delimiter).finditer(line + "\n")
+    return [(match[1] or match[2] or "").strip() for match in matches if match[0]]
+
+
+def _find_delimiter(sample: list[str], decimal: str | None, least_columns: int) -> str:
+    """The mark that cuts most lines into the same number of cells."""
+    words = [split_line(line, " ") for line in sample]
+    regularity = {}
+    for mark in "\t;,|":
+        rows = [row for line in sample if filled_width(row := split_line(line, mark)) > 1]
+        # Titles have no delimiter, so in a short file the last line has the say.
+        ends_well = bool(sample) and filled_width(split_line(sample[-1], mark)) > 1
+        common = len(rows) > len(sample) / 2 or (ends_well and len(sample) < 8 and len(rows) > 1)
+        if common and not _belongs_to_words(mark, sample, words, decimal, least_columns):
+            regularity[mark] = Counter(map(len, rows)).most_common(1)[0][1]
+    return max(regularity, key=regularity.__getitem__, default=" ")
+
+
+def _belongs_to_words(
+    mark: str, sample: list[str], words: list[list[str]], decimal: str | None, least_columns: int
+) -> bool:
+    """Whether a frequent mark is only padding, or part of the cells of a space-separated file."""
+    body = words[len(words) > 1 :]
+    even = len({len(row) for row in body[len(body) // 4 :]}) == 1
+    if mark == "\t":
+        padding = all(line.count("\t") == len(re.findall("[,;] *\t", line)) for line in sample)
+        aligned = any("\t\t" in line.strip() for line in sample) and even and len(words[0]) == len(body[0])
+        # "1<tab>2 0.5" mixes tabs and spaces, whereas "area 1<tab>area 2" has names with spaces.
+        cells = [cell.split() for line in sample for cell in line.split("\t") if " " in cell.strip()]
+        mixed = bool(cells) and all(is_number(word) for cell in cells for word in cell)
+        uneven = len({line.strip().count("\t") for line in sample}) > 1
+        return padding or (even and mixed) or aligned or (even and uneven and len(words[0]) == len(body[0]))
+    holders = [word for row in body for word in row if mark in word]
+    if mark == ",":
+        wide = len(body[-1]) >= least_columns or decimal == ","
+        return wide and all(is_number(word) and word[0] != "," and word[-1] != "," for word in holders)
+    return mark == "|" and even and len(body[0]) > 1 and all(mark in word.strip(mark) for word in holders)

@@ -1,0 +1,194 @@
+"""Edge lists: one row an edge, in text, a sheet, a Parquet file or an array."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from kuranet.errors import InputError
+from kuranet.read_options import ReadOptions
+from kuranet.readers.attributes import WEIGHT_NAMES, weights_and_lags
+from kuranet.readers.grid import Grid, filled_width
+from kuranet.readers.header import commented_header, words_above_numbers
+from kuranet.readers.links import Links
+from kuranet.readers.names import index_nodes
+from kuranet.readers.numbers import is_number
+from kuranet.readers.source import Source, shown
+from kuranet.readers.table import Table, as_text, filter_rows, key
+
+_SUFFIX = "(node|vertex|neuron|cell|gene|region|area|aptic)?(id|name|label|index)?"
+_SOURCE = re.compile(f"(node|id)?(source|src|from|pre(syn)?|sender|origin){_SUFFIX}")
+_TARGET = re.compile(f"(node|id)?(target|tgt|trg|to|post(syn)?|receiver|dst|dest|destination){_SUFFIX}")
+# Likely headers, as long as they name no node further down.
+_PAIRED_NAMES = re.compile(r"(\w+)1/\1[2]|(\w{3,})a/\2b|u/v|i/j|head/tail|tail/head|parent/child|start/end")
+_ROW_NUMBER = re.compile(r"|id|edge(id)?|index|row|no|unnamed\d+|indexlevel\d+")
+_KONECT = re.compile(r"%\s*(sym|asym|bip)\b")
+_DECLARED_EDGES = re.compile(r"%\s*(\d+)\s+\d+\s+\d+$|#\s*Nodes:\s*\d+\s+Edges:\s*(\d+)")
+
+
+def is_edge_header(row: list[str], options: ReadOptions) -> bool:
+    """Whether a row names a source and a target column, or a column that an option asks for."""
+    keys = [key(cell) for cell in row]
+    choices = [options.source, options.target, options.weight, options.lag]
+    choices += [condition.split("=")[0] for condition in options.where]
+    asked = {key(choice) for choice in choices if isinstance(choice, str) and not choice.isdecimal()}
+    paired = any(map(_SOURCE.fullmatch, keys)) and any(map(_TARGET.fullmatch, keys))
+    return paired or bool(asked & set(keys))
+
+
+def declares_edges(grid: Grid) -> bool:
+    """Whether the comments above the data are those of KONECT or SNAP."""
+    return any(_KONECT.match(line) or "Edges:" in line for line in grid.preamble)
+
+
+def read_edge_grid(grid: Grid, source: Source) -> Links:
+    """An edge list in rows of text, with what its header and comments declare."""
+    header = commented_header(grid, lambda row: is_edge_header(row, source.options))
+    if source.options.header is False:
+        header = None
+    elif (source.options.header and not header) or _has_header(grid, source):
+        header, grid = grid.head[0], grid.skip(1)
+    if not len(grid):
+        raise InputError("the network has no edges")
+    if header is None:
+        _check_even(grid, source)
+    table = Table.from_grid(grid, header)
+    if header is not None:
+        table = _without_repeated_header(table, source)
+    konect = next((match[1] for line in grid.preamble if (match := _KONECT.match(line))), None)
+    for line in grid.preamble:
+        match = _DECLARED_EDGES.match(line)
+        if match and (konect or match[2]) and len(grid) < int(declared := match[1] or match[2]):
+            raise InputError(
+                f"{grid.place(-1)}: the file ends after {len(grid)} of the {declared} edges "
+                f"that {shown(line)} declares"
+            )
+    links = read_edge_table(table, source, two_kinds=konect == "bip")
+    if grid.comment_lines and (odd := next((n for n in links.labels if str(n)[0] in "#%"), None)):
+        raise InputError(
+            f"the node {shown(odd)} starts like a comment, so line {grid.comment_lines[-1]} could be "
+            "a comment or an edge; put such names in double quotes, and remove the comments"
+        )
+    if konect in ("sym", "bip") or any(re.match(r"#\s*undirected\b", line, re.I) for line in grid.preamble):
+        return replace(links, both_ways=True)
+    return links
+
+
+def read_edge_table(table: Table, source: Source, *, two_kinds: bool = False) -> Links:
+    """Pick the columns of an edge list. With ``two_kinds``, each end has its own numbering."""
+    if source.options.rows == "targets":
+        raise InputError("--rows applies to matrices; to reverse an edge list, give --source and --target")
+    if not table.length:
+        raise InputError("the network has no edges")
+    if len(table.names) < 2:
+        raise InputError(
+            f"{table.place(0)}: an edge needs a source and a target, but there is only one column "
+            f"({shown(table.column(0)[0])}); check --delimiter"
+        )
+    first, second = _end_columns(table, source)
+    table = filter_rows(table, source)
+    ends = [table.column(first), table.column(second)]
+    if two_kinds:
+        sides = zip(("left", "right"), ends, strict=True)
+        ends = [pc.binary_join_element_wise(side, cells, " ") for side, cells in sides]
+        source.note("the network is bipartite, so its nodes are named 'left 1', 'right 1' and so on")
+    labels, (sources, targets) = index_nodes(ends, table.place, source)
+    del ends
+    used, both_ways = (first, second), np.False_
+    for n in table.named(("type",)):
+        # Gephi's export says of each edge whether it is directed.
+        if {cell.lower() for cell in table.sample(n)} <= {"directed", "undirected"}:
+            both_ways = np.asarray(pc.equal(pc.utf8_lower(as_text(table.column(n))), "undirected"))
+            used += (n,)
+    weights, weight, lags = weights_and_lags(table, used, source)
+    orientation = f"{table.title(first)} drives {table.title(second)}"
+    return Links(labels, sources, targets, weights, weight, lags, both_ways, orientation)
+
+
+def _end_columns(table: Table, source: Source) -> list[int]:
+    options, keys = source.options, [key(name) for name in table.names]
+    ends: list[int | None] = [
+        None if choice is None else table.find(choice, flag)
+        for choice, flag in ((options.source, "--source"), (options.target, "--target"))
+    ]
+    for n, (pattern, flag) in enumerate(((_SOURCE, "--source"), (_TARGET, "--target"))):
+        matches = [i for i, name in enumerate(keys) if pattern.fullmatch(name) and i not in ends]
+        if ends[n] is None and matches:
+            if len(matches) > 1 and keys.count(keys[matches[0]]) > 1:
+                raise InputError(f"several columns are named {shown(table.names[matches[0]])}; give {flag}")
+            ends[n] = min(matches, key=lambda i: len(keys[i]))
+    taken = [*ends, *table.named(WEIGHT_NAMES[0])]
+    for choice, flag in ((options.weight, "--weight"), (options.lag, "--lag")):
+        taken += [] if choice in (None, "none") else [table.find(choice, flag)]
+    free = [n for n in range(len(keys)) if n not in taken]
+    while table.headed and len(free) > ends.count(None) and _ROW_NUMBER.fullmatch(keys[free[0]]):
+        free.pop(0)
+    if len(free) < ends.count(None):
+        raise InputError("cannot tell which columns hold the nodes; give --source and --target")
+    guessed = ends.count(None) == 2
+    found = [free.pop(0) if end is None else end for end in ends]
+    if guessed and free and not table.is_numeric(free[0]):
+        starts, middles, lasts = (set(table.sample(n)) for n in (*found, free[0]))
+        if starts & lasts and not (table.headed and starts & middles):
+            raise InputError(
+                f"{table.title(free[0])} also holds node names, such as {shown(min(starts & lasts))}; "
+                "give --source and --target, or put quotes around names with spaces"
+            )
+    return found
+
+
+def _has_header(grid: Grid, source: Source) -> bool:
+    head, first = grid.head, [cell for cell in grid.head[0] if cell]
+    if is_edge_header(first, source.options) or {key(cell) for cell in first[2:]} & set(WEIGHT_NAMES[0]):
+        return True
+    if len(head) == 1 or len(first) < 2:
+        return False
+    if first == [str(n) for n in range(len(first))]:
+        # pandas numbers columns that have no names.
+        if not head[0][0] or not any(is_number(row[0]) for row in head[1:]):
+            return True
+        if len(first) > 2 and not declares_edges(grid):
+            source.note(f"{grid.place(0)}, {grid.text(0)}, was read as an edge; if it is not, give --header")
+    if any(map(is_number, first)):
+        return False
+    body, names = grid.skip(1), pa.array(first[:2])
+    if any(pc.any(pc.is_in(body.column(n), names)).as_py() for n in (0, 1)):
+        return False
+    pair = "/".join(map(key, first[:2]))
+    if words_above_numbers(head) or not head[0][0] or _PAIRED_NAMES.fullmatch(pair):
+        return True
+    # Two words that never come again are a header, or else an edge apart from all the others.
+    seen = [cell for row in head[1:] for cell in row[:2]]
+    if all(len(name) > 2 and name.isalpha() for name in map(key, first)) and len(set(seen)) < len(seen):
+        raise InputError(
+            f"{grid.place(0)}: {grid.text(0)} could be a header or an edge; give --header or --no-header"
+        )
+    source.note(f"{grid.place(0)}, {grid.text(0)}, was read as an edge; if it is not, give --header")
+    return False
+
+
+def _check_even(grid: Grid, source: Source) -> None:
+    """Between spaces, a row of another length has lost a cell or holds a name with a space."""
+    options = source.options
+    chosen = options.weight is not None or (options.source is not None and options.target is not None)
+    if chosen or (grid.delimiter != " " and len({filled_width(row) < 3 for row in grid.head}) == 1):
+        return
+    usual = int(np.bincount(grid.widths).argmax())
+    if (odd := grid.widths != usual).any() and not declares_edges(grid):
+        row = int(odd.argmax())
+        raise InputError(
+            f"{grid.place(row)}: {grid.text(row)} has {grid.widths[row]} cell(s), but most rows have {usual}"
+        )
+
+
+def _without_repeated_header(table: Table, source: Source) -> Table:
+    """Files that were joined end to end repeat their header."""
+    repeated = np.ones(table.length, bool)
+    for n, name in enumerate(table.names):
+        repeated &= np.asarray(pc.equal(table.column(n), name))
+        if not repeated.any():
+            return table
+    source.note(f"skipped {repeated.sum()} repeat(s) of the header")
+    return table.keep(~repeated)

@@ -1,0 +1,180 @@
+"""Rows of text cells with their line numbers, cut from text by Arrow a block at a time."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from kuranet.errors import InputError
+from kuranet.readers.source import shown
+
+BLOCK_BYTES = 2**22
+HEAD_ROWS = 60
+_ROWS = pa.list_(pa.string())
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Non-empty rows of trimmed cells. Rows may differ in length."""
+
+    rows: pa.ChunkedArray
+    lines: NDArray[np.int32]
+    unit: str = "line"
+    delimiter: str | None = None
+    preamble: Sequence[str] = ()
+    comment_lines: Sequence[int] = field(default=(), repr=False)
+
+    @classmethod
+    def from_rows(cls, rows: Sequence[Sequence[str]], lines: Sequence[int], unit: str = "line") -> "Grid":
+        """From Python lists, leaving out empty rows."""
+        block, numbers = _without_empty_rows(pa.array(rows, _ROWS), np.array(lines, np.int32))
+        return cls(pa.chunked_array([block]), numbers, unit)
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    @cached_property
+    def widths(self) -> NDArray[np.int32]:
+        """The number of cells in each row."""
+        return pc.list_value_length(self.rows).to_numpy()
+
+    @cached_property
+    def head(self) -> list[list[str]]:
+        """The first rows, from which the layout is judged."""
+        return self.rows[:HEAD_ROWS].to_pylist()
+
+    def place(self, row: int) -> str:
+        """Where a row is in the file."""
+        return f"{self.unit} {self.lines[row]}"
+
+    def text(self, row: int) -> str:
+        """A row as a message shows it."""
+        return shown((self.delimiter or " ").join(self.rows[int(row)].as_py()))
+
+    def skip(self, count: int) -> "Grid":
+        """Without the first rows."""
+        return replace(self, rows=self.rows[count:], lines=self.lines[count:])
+
+    def column(self, index: int) -> pa.ChunkedArray:
+        """One cell of each row, empty where the row is too short."""
+        pieces = []
+        for block in self.rows.chunks:
+            offsets = block.offsets.to_numpy()
+            wanted = offsets[:-1] + index
+            absent = wanted >= offsets[1:]
+            cells = block.values.take(pa.array(wanted, mask=absent))
+            pieces.append(cells.fill_null("") if absent.any() else cells)
+        return pa.chunked_array(pieces, pa.string())
+
+    def first_filled(self, start: int) -> int | None:
+        """The first row with something in column ``start`` or beyond."""
+        if not len(self) or self.widths.max() <= start:
+            return None
+        beyond = pc.list_slice(self.rows, start)
+        filled = pc.list_parent_indices(beyond).filter(pc.not_equal(pc.list_flatten(beyond), ""))
+        return filled[0].as_py() if len(filled) else None
+
+
+def filled_width(row: Sequence[str]) -> int:
+    """The length of a row without its trailing empty cells."""
+    return next((n for n in range(len(row), 0, -1) if row[n - 1]), 0)
+
+
+def text_lines(data: bytes, first_line: int = 1) -> Iterator[tuple[pa.Array, NDArray[np.int32]]]:
+    """Blocks of lines with their numbers. A block tries not to end inside a quoted cell."""
+    start = 0
+    while start < len(data):
+        end = data.find(b"\n", start + BLOCK_BYTES) + 1 or len(data)
+        for _ in range(100 if data.find(b'"', start, end) >= 0 else 0):
+            if data.count(b'"', start, end) % 2 == 0 or end == len(data):
+                break
+            end = data.find(b"\n", end) + 1 or len(data)
+        lines = pc.split_pattern(pa.array([data[start:end].removesuffix(b"\n")], pa.string()), "\n").values
+        yield lines, np.arange(first_line, first_line + len(lines), dtype=np.int32)
+        start, first_line = end, first_line + len(lines)
+
+
+def split_text(data: bytes, delimiter: str, *, first_line: int = 1, comments: str = "#%") -> Grid:
+    """Cut text into cells. The delimiter " " stands for any run of spaces and tabs."""
+    blocks, numbers, comment_lines = [], [np.empty(0, np.int32)], []
+    quoted, marks = b'"' in data, [mark for mark in comments if mark.encode() in data]
+    for lines, line_numbers in text_lines(data, first_line):
+        for mark in marks:
+            comment = pc.starts_with(pc.ascii_ltrim_whitespace(lines), mark).to_numpy(zero_copy_only=False)
+            if comment.any():
+                comment_lines += line_numbers[comment].tolist()
+                lines, line_numbers = lines.filter(~comment), line_numbers[~comment]
+        if (
+            "#" in marks
+            and delimiter == " "
+            and not quoted
+            and pc.any(pc.match_substring(lines, "#")).as_py()
+        ):
+            lines = pc.replace_substring_regex(lines, r"\s#(\s.*)?$", "")
+        block = _split_plainly(lines, delimiter, quoted)
+        if block is None:
+            block, line_numbers = _split_quoted(lines, line_numbers, delimiter)
+        block, line_numbers = _without_empty_rows(block, line_numbers)
+        blocks.append(block)
+        numbers.append(line_numbers)
+    rows = pa.chunked_array(blocks, _ROWS)
+    return Grid(rows, np.concatenate(numbers), delimiter=delimiter, comment_lines=sorted(comment_lines))
+
+
+def cell_pattern(delimiter: str) -> re.Pattern[str]:
+    """Matches a cell and what ends it. The groups are the quoted text, the bare text and the end."""
+    if delimiter == " ":
+        return re.compile(r'[^\S\n]*(?:"((?:[^"\n]|"")*+)"(?=\s)|(\S*))[^\S\n]*(\n?)')
+    mark = re.escape(delimiter)
+    padding = rf"[^\S\n{mark}]*"
+    return re.compile(rf'(?:{padding}"((?:[^"]|"")*+)"{padding}|([^{mark}\n]*))({mark}|\n)')
+
+
+def _split_plainly(lines: pa.Array, delimiter: str, quoted: bool) -> pa.ListArray | None:
+    """Split at every delimiter; None if that would cut through a quoted cell."""
+    if delimiter == " ":
+        block = pc.utf8_split_whitespace(pc.utf8_trim_whitespace(lines))
+        cells = block.values
+    else:
+        block = pc.split_pattern(lines, delimiter)
+        cells = pc.utf8_trim_whitespace(block.values)
+    if quoted:
+        opening = pc.starts_with(cells, '"')
+        enclosed = cells.filter(opening)
+        if not pc.all(pc.match_substring_regex(enclosed, '^"[^"]*"$'), min_count=0).as_py():
+            return None
+        cells = pc.if_else(opening, pc.utf8_trim_whitespace(pc.ascii_trim(cells, '"')), cells)
+    return pa.ListArray.from_arrays(block.offsets, cells)
+
+
+def _split_quoted(
+    lines: pa.Array, numbers: NDArray[np.int32], delimiter: str
+) -> tuple[pa.ListArray, NDArray[np.int32]]:
+    rows: list[list[str]] = [[]]
+    starts, line = [0], 0
+    text = "\n".join(lines.to_pylist()) + "\n"
+    for match in cell_pattern(delimiter).finditer(text):
+        if not match[0]:
+            break
+        inside, bare, end = match.groups()
+        if inside is None and bare.lstrip().startswith('"') and bare.count('"') % 2:
+            raise InputError(f"line {numbers[line]}: the quote in {shown(bare)} is never closed")
+        rows[-1].append((bare if inside is None else inside.replace('""', '"')).strip())
+        line += match[0].count("\n")
+        if end == "\n":
+            rows.append([])
+            starts.append(line)
+    return pa.array(rows[:-1], _ROWS), numbers[starts[:-1]]
+
+
+def _without_empty_rows(
+    block: pa.ListArray, numbers: NDArray[np.int32]
+) -> tuple[pa.ListArray, NDArray[np.int32]]:
+    characters = np.concatenate([[0], np.cumsum(pc.binary_length(block.values).to_numpy())])
+    filled = np.diff(characters[block.offsets.to_numpy()]) > 0
+    return (block, numbers) if filled.all() else (block.filter(filled), numbers[filled])

@@ -1,0 +1,89 @@
+"""The top of a table: titles, empty margins and the header."""
+
+import re
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import replace
+
+import pyarrow.compute as pc
+
+from kuranet.readers.delimited import split_line
+from kuranet.readers.grid import Grid, filled_width
+from kuranet.readers.numbers import MISSING, is_number, is_value
+from kuranet.readers.source import Source
+
+IsHeader = Callable[[list[str]], bool]
+
+
+def trim_top(grid: Grid, is_header: IsHeader, source: Source) -> Grid:
+    """Skip the titles above a table, and empty columns to its left."""
+    head = grid.head
+    usual = Counter(map(filled_width, reversed(head))).most_common(1)[0][0]
+    known = next((n for n, row in enumerate(head[:12]) if is_header(row)), None)
+    if known is not None and all(_is_prose(row, head[known + 1 :]) for row in head[:known]):
+        titles = known
+        # "Edges from A to B" has the words of a header, but not the width.
+        if grid.delimiter == " " and known + 1 < len(head) and len(head[known]) > usual:
+            titles += any(map(is_header, head[known + 1 : known + 4]))
+    else:
+        titles = 0
+        while titles < min(12, len(head) - 1) and _is_title(grid, titles, usual):
+            titles += 1
+    if titles:
+        source.note(f"skipped {titles} title {grid.unit}(s), starting with {grid.text(0)}")
+        grid = grid.skip(titles)
+    margin = min(next(n for n, cell in enumerate(row) if cell) for row in grid.head)
+    if margin and not any(pc.any(pc.not_equal(grid.column(n), "")).as_py() for n in range(margin)):
+        grid = replace(grid, rows=pc.list_slice(grid.rows, margin))
+    return grid
+
+
+def commented_header(grid: Grid, is_header: IsHeader) -> list[str] | None:
+    """The column names in a comment above the data, where SNAP and numpy.savetxt put them."""
+    for comment in reversed(grid.preamble[-3:]):
+        for delimiter in (grid.delimiter or " ", ",", " "):
+            names = split_line(re.sub(r"^[#%]+ *", "", comment), delimiter)
+            if filled_width(names) == filled_width(grid.head[0]) and is_header(names):
+                return names
+    return None
+
+
+def words_above_numbers(head: list[list[str]]) -> bool:
+    """Whether the first row is all words, and one of them stands above a column of numbers."""
+    first, below = head[0], head[1:]
+    if any(map(is_number, first)):
+        return False
+    for n, cell in enumerate(first):
+        column = [row[n] for row in below if n < len(row) and row[n]]
+        if cell and cell.lower() not in MISSING and 2 * sum(map(is_number, column)) > len(column):
+            return True
+    return False
+
+
+def _is_prose(row: list[str], below: list[list[str]]) -> bool:
+    """Whether a row starts with words that name no node further down."""
+    cells = [cell for cell in row if cell]
+    if is_number(cells[0]) and all(map(is_value, cells)):
+        return False
+    names = {cell for other in below for cell in other[:2] if not is_number(cell)}
+    return not names & set(cells[:1] if len(cells) > 3 else cells[:2])
+
+
+def _is_title(grid: Grid, index: int, usual: int) -> bool:
+    row, below = grid.head[index], grid.head[index + 1 :]
+    if usual < 2 or not _is_prose(row, below):
+        return False
+    cells = [cell for cell in row if cell]
+    if len(cells) == 1:
+        return True
+    if is_number(cells[0]) or all(map(is_value, cells[1:])):
+        return False
+    # Spaces or commas cut a title into any number of cells. One too few may be the header of a matrix.
+    if len(cells) not in (usual, usual - 1) and len(row) != len(below[0]):
+        return True
+    return len(below) > 1 and (words_above_numbers(below) or _labels_rows(below))
+
+
+def _labels_rows(head: list[list[str]]) -> bool:
+    """Whether the first row lists the names that start the rows below."""
+    return len(head) > 2 and {row[0] for row in head[1:]} <= set(head[0]) and not is_number(head[1][0])

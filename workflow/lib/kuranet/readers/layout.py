@@ -1,0 +1,212 @@
+"""Is a table a matrix or an edge list? Where it could be either, the user decides."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from kuranet.errors import InputError
+from kuranet.read_options import LAYOUTS
+from kuranet.readers.delimited import text_grid
+from kuranet.readers.edge_list import declares_edges, is_edge_header, read_edge_grid, read_edge_table
+from kuranet.readers.grid import Grid, filled_width
+from kuranet.readers.header import commented_header, trim_top
+from kuranet.readers.links import Links
+from kuranet.readers.matrix import EDGE_OPTIONS, is_counting, matrix_links, read_matrix_grid
+from kuranet.readers.numbers import is_number, is_value
+from kuranet.readers.source import Source
+from kuranet.readers.table import Table
+
+# An unlabelled table of numbers that is wider than this is taken to be no edge list.
+MAX_EDGE_COLUMNS = 8
+
+
+def read_text(source: Source) -> Links:
+    """A delimited text file, in either layout."""
+    return read_grid(text_grid(source), source)
+
+
+def read_grid(grid: Grid, source: Source) -> Links:
+    """Rows of cells from text or a sheet, in either layout."""
+
+    def names_ends(row: list[str]) -> bool:
+        return is_edge_header(row, source.options)
+
+    grid = trim_top(grid, names_ends, source)
+    layout = chosen_layout(source)
+    frame = _matrix_frame(grid, source.options.header)
+    if frame and frame[0] and frame[1] and _labels_agree(grid) and layout != "edges":
+        layout = "matrix"
+    if layout is None and (
+        names_ends(grid.head[0]) or commented_header(grid, names_ends) or declares_edges(grid)
+    ):
+        layout = "edges"
+    if layout == "edges":
+        return read_edge_grid(grid, source)
+    if frame is None:
+        if layout == "matrix" or _is_broken_matrix(grid):
+            raise _not_square(grid)
+        return read_edge_grid(grid, source)
+    top, left = frame
+    body = grid.skip(top)
+    entries = [[_rough(cell) for cell in row[left : left + len(body)]] for row in body.head]
+    if layout is None and not (top and left and len(body) > 2 and is_counting(grid.head[0][-len(body) :])):
+        if len(body) < 2 or (top and left and len(body) == 2) or _counted_edges(grid, top, left, entries):
+            return read_edge_grid(grid, source)
+        require_matrix(entries, named=bool(top or left))
+    if not (top or left) and source.options.header is None and _has_numbers_for_labels(grid):
+        raise InputError("the first row and column could be node numbers; give --header or --no-header")
+    header = grid.head[0][: filled_width(grid.head[0])][-len(body) :] if top else None
+    return read_matrix_grid(body, header, left, source)
+
+
+def read_array(array: Any, labels: Sequence[object] | None, source: Source) -> Links:
+    """A dense array: a matrix if it is square, or a list of numbered edges if it is narrow."""
+    layout = chosen_layout(source)
+    if array.dtype.names and array.ndim == 1:
+        names = list(array.dtype.names)
+        return read_edge_table(Table.from_columns(names, [_arrow(array[name]) for name in names]), source)
+    if array.ndim == 2 and layout != "matrix" and array.dtype.kind in "iufUS":
+        height, width = array.shape
+        if layout is None and array.dtype.kind in "iuf":
+            head = array[:60, : MAX_EDGE_COLUMNS + 1].tolist()
+            narrow = height != width and 2 <= width <= MAX_EDGE_COLUMNS
+            layout = "edges" if narrow and _edge_like(head, strict=height <= 2 * width) else "matrix"
+        if layout != "matrix":
+            columns = [_arrow(column) for column in array.T]
+            table = Table(
+                [""] * width, columns.__getitem__, height, lambda row: f"row {row + 1}", headed=False
+            )
+            return read_edge_table(table, source)
+    return matrix_links(array, labels, source)
+
+
+def chosen_layout(source: Source) -> str | None:
+    """The layout that the options state or imply."""
+    options = source.options
+    if options.format in LAYOUTS:
+        return options.format
+    if set(options.given()) & set(EDGE_OPTIONS):
+        return "edges"
+    return "matrix" if options.rows == "targets" else None
+
+
+def require_matrix(entries: list[list[float]], *, named: bool) -> None:
+    """Refuse a small square of numbers that makes as much sense as an edge list."""
+    size = len(entries)
+    hollow = all(row[n] == 0 for n, row in enumerate(entries) if n < len(row))
+    if size > 5 or (hollow and (named or size > 3)) or not any(map(any, entries)):
+        return
+    if _edge_like(entries, strict=size > 3):
+        raise InputError(
+            f"this could be a {size} × {size} matrix or a list of {size} edges; "
+            "give --format matrix or --format edges"
+        )
+
+
+def _matrix_frame(grid: Grid, header: bool | None) -> tuple[int, int] | None:
+    """How many rows and columns of labels (0 or 1 each) leave a square of entries, if any do."""
+    first, below = grid.head[0], grid.head[1:]
+    width = max(map(filled_width, grid.head))
+    if grid.delimiter not in (" ", None) and width < len(grid) == min(map(len, grid.head)):
+        width = len(grid)
+    words = not all(map(is_value, first[1:]))
+    blank_corner = not first[0] and all(row[0] for row in below)
+    named_rows = not all(is_value(row[0]) for row in below)
+    frames = {
+        (0, 0): not (words or named_rows or blank_corner or not is_value(first[0])),
+        (1, 1): words or blank_corner or not is_value(first[0]) or _short_header(grid),
+        (1, 0): not named_rows and (words or (width > 3 and is_counting(first[:width]))),
+        (0, 1): not words and (named_rows or (width > 4 and is_counting([row[0] for row in grid.head]))),
+    }
+    if _short_header(grid):
+        frames[0, 0] = False
+    for (top, left), likely in frames.items():
+        size = len(grid) - top
+        if size != width - left or (header is not None and header != bool(top)) or not (likely or header):
+            continue
+        cells = [cell for row in grid.head[top : top + 8] for cell in row[left:width]]
+        labelled = not top or filled_width(first) >= size
+        if labelled and 4 * sum(map(is_value, cells)) >= 3 * len(cells):
+            return top, left
+    return None
+
+
+def _short_header(grid: Grid) -> bool:
+    """R's write.table, and any file with spaces between cells, has no cell for the corner."""
+    return len(grid) > 1 and len(grid.head[0]) + 1 == len(grid.head[1]) == len(grid)
+
+
+def _labels_agree(grid: Grid) -> bool:
+    return {row[0] for row in grid.head[1:]} <= set(grid.head[0])
+
+
+def _counted_edges(grid: Grid, top: int, left: int, entries: list[list[float]]) -> bool:
+    """Whether a small table with names on one side is square by chance, like 'a 1 0.5' above 'b 2 0.7'."""
+    return bool(left and not top) and len(entries) == 2 and entries[0][0] != 0
+
+
+def _has_numbers_for_labels(grid: Grid) -> bool:
+    first = grid.head[0][1 : len(grid.head)]
+    rising = [_rough(cell) for cell in first]
+    whole = all(cell.isdigit() for cell in first) and rising == sorted(set(rising))
+    return len(first) > 2 and whole and first == [row[0] for row in grid.head[1:]]
+
+
+def _is_broken_matrix(grid: Grid) -> bool:
+    """Whether a table that is not square still looks more like a matrix than like an edge list."""
+    head = grid.head
+    width = max(map(filled_width, head))
+    if len(head) > 1 and width > 2 and not is_number(head[1][0]) and _labels_agree(grid):
+        return all(is_value(cell) for row in head[1:] for cell in row[1:])
+    body = head if all(map(is_value, head[0][1:])) and head[0][0] else head[1:]
+    if not body or not all(is_value(cell) for row in body for cell in row[1:]):
+        return False
+    if not all(is_number(row[0]) for row in body):
+        return width > 3 and len(grid) <= 2 * width and len({row[0] for row in body}) == len(body) > 1
+    rows = [[_rough(cell) for cell in row[:MAX_EDGE_COLUMNS]] for row in body if len(row) > 1]
+    if width > MAX_EDGE_COLUMNS:
+        return body is head or len(grid) <= 2 * width
+    return width > 2 and len(grid) <= 2 * width and not _edge_like(rows, strict=True)
+
+
+def _edge_like(rows: list[list[float]], *, strict: bool) -> bool:
+    """Whether two columns can be node numbers; if ``strict``, also with few loops, repeats and zeros."""
+    pairs = [tuple(row[:2]) for row in rows]
+    if not all(end >= 0 and float(end).is_integer() for pair in pairs for end in pair):
+        return False
+    sound = {tuple(row[:2]) for row in rows if len(row) > 1 and row[0] != row[1] and 0 not in row[2:3]}
+    varied = len({end for pair in pairs for end in pair}) > 2
+    return not strict or len(sound) == len(rows) or (varied and 2 * len(sound) > len(rows))
+
+
+def _not_square(grid: Grid) -> InputError:
+    body = grid.skip(int(len(grid) > 1 and not all(map(is_value, grid.head[0][1:]))))
+    usual = int(body.widths[0] if len(body) < 3 else np.median(body.widths))
+    if (odd := body.widths != usual).any():
+        row = int(odd.argmax())
+        return InputError(f"{body.place(row)}: the row has {body.widths[row]} cells, but others have {usual}")
+    columns = filled_width(body.head[0]) - (not is_value(body.head[0][0]))
+    return InputError(
+        f"{body.place(-1)}: a matrix must be square, but this one ends with {len(body)} rows of {columns} "
+        "entries; if it is an edge list, give --format edges"
+    )
+
+
+def _rough(cell: str) -> float:
+    """A cell's value, good enough to judge the layout."""
+    try:
+        return float(cell.replace(",", ".") or 0)
+    except ValueError:
+        return np.nan
+
+
+def _arrow(column: Any) -> pa.Array:
+    if column.ndim != 1 or column.dtype.kind not in "biufUS":
+        raise InputError(f"a column of {column.dtype} cannot be part of an edge list")
+    if column.dtype.kind in "US":
+        return pa.array(
+            [cell.decode("latin-1") if isinstance(cell, bytes) else cell for cell in column.tolist()]
+        )
+    return pa.array(column.astype(float if column.dtype.kind == "f" else np.int64), from_pandas=True)

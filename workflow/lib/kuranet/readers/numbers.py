@@ -1,0 +1,148 @@
+"""Numbers as people write them: decimal commas, grouped digits, typographic signs."""
+
+import re
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from kuranet.errors import InputError
+from kuranet.readers.source import Source, shown
+
+Place = Callable[[int], str]
+
+MISSING = {"na", "n/a", "#n/a", "nan", "-nan", "null", "none", "inf", "-inf", "infinity", "?", "-"}
+_GROUPING = " '’\u00a0\u202f\u2009"
+_NUMBER = re.compile(
+    rf"[-+−–]?(?=[.,]?\d)\d*(?:[.,{_GROUPING}]\d{{3}})*(?:[.,]\d*)?(?:[eEdD][-+−]?\d+)?", re.A
+)
+_COMPLEX = re.compile(r"\(?[-+]?[\d.]+(?:e[-+]?\d+)?(?:[-+]+[\d.]+(?:e[-+]?\d+)?)?[ij]\)?", re.A)
+_PLAIN = r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$"
+_TRUTH = {"true": "1", "false": "0"}
+
+
+def is_number(cell: str) -> bool:
+    """Whether a cell is a real number in some spelling."""
+    return bool(_NUMBER.fullmatch(cell))
+
+
+def is_value(cell: str) -> bool:
+    """Whether a cell can be a matrix entry, even a faulty one."""
+    word = cell.lower()
+    return not cell or is_number(cell) or word in MISSING or word in _TRUTH or bool(_COMPLEX.fullmatch(cell))
+
+
+def is_text(cells: Any) -> bool:
+    """Whether an Arrow column holds strings."""
+    return pa.types.is_string(cells.type)
+
+
+def parse_numbers(cells: Any, what: str, place: Place, source: Source, delimiter: str | None) -> NDArray[Any]:
+    """An Arrow column as finite floats, or as complex numbers if it is written so."""
+    if cells.null_count:
+        raise InputError(f"{place(_first(cells.is_null()))}: the {what} is missing")
+    if is_text(cells):
+        decimal = source.options.decimal
+        values = _cast(cells) if decimal != "," and (decimal or delimiter != ";") else None
+        if values is None:
+            values = _respelled(cells, what, place, source, delimiter)
+    elif (values := _cast(cells)) is None:
+        raise InputError(f"the {what} must be a number, but its column holds {cells.type}")
+    if not (finite := np.isfinite(values)).all():
+        bad = int(finite.argmin())
+        raise InputError(f"{place(bad)}: the {what} {shown(cells[bad])} is not a finite number")
+    return values
+
+
+def parse_positions(cells: Any, count: int, place: Place) -> NDArray[np.int32]:
+    """Node numbers from 1 to ``count``, as positions from 0."""
+    values = _cast(cells)
+    if values is None:
+        bad = _first(pc.invert(pc.match_substring_regex(cells, _PLAIN)))
+    elif (valid := (values >= 1) & (values <= count) & (values == np.floor(values))).all():
+        return values.astype(np.int32) - 1
+    else:
+        bad = int(valid.argmin())
+    raise InputError(f"{place(bad)}: expected a node number from 1 to {count}, but found {shown(cells[bad])}")
+
+
+def _cast(cells: Any) -> NDArray[np.float64] | None:
+    try:
+        # Arrow is slow to fail on a long column, so its first cells are tried alone.
+        pc.cast(cells[:100], pa.float64(), safe=False)
+        return np.asarray(pc.cast(cells, pa.float64(), safe=False))
+    except (pa.ArrowInvalid, pa.ArrowNotImplementedError):
+        return None
+
+
+def _first(mask: Any) -> int:
+    return pc.index(mask, True).as_py()
+
+
+def _respelled(cells: Any, what: str, place: Place, source: Source, delimiter: str | None) -> NDArray[Any]:
+    decimal = source.options.decimal or _decimal_mark(cells, what, place, delimiter)
+    plain = _with_decimal_point(cells, decimal, strict=source.options.decimal is not None)
+    if decimal == "," and not source.options.decimal:
+        source.note("commas in numbers were read as decimal marks")
+    if (values := _cast(plain)) is not None:
+        return values
+    odd = np.flatnonzero(np.asarray(pc.invert(pc.match_substring_regex(plain, _PLAIN))))
+    values = np.array(pc.cast(pc.if_else(pc.match_substring_regex(plain, _PLAIN), plain, "0"), pa.float64()))
+    rare = []
+    for row, cell in zip(odd.tolist(), plain.take(odd).to_pylist(), strict=True):
+        try:
+            rare.append(_rare_number(cell))
+        except ValueError:
+            problem = f"{shown(cells[row])} is not a number" if cell else "is missing"
+            hint = "; check --decimal" if is_number(cell) else ""
+            raise InputError(f"{place(row)}: the {what} {problem}{hint}") from None
+    values = values.astype(np.result_type(float, np.array(rare)))
+    values[odd] = rare
+    return values
+
+
+def _decimal_mark(cells: Any, what: str, place: Place, delimiter: str | None) -> str:
+    """The mark that the column's own values prove to be decimal. 1,234 alone proves nothing."""
+    doubtful = None
+    for mark, other in (",.", ".,"):
+        marked = pc.match_substring(cells, mark)
+        if not pc.any(marked).as_py():
+            continue
+        grouped = pc.match_substring_regex(cells, rf"^[-+−]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+(\{other}\d*)?$")
+        if pc.any(pc.and_not(marked, grouped)).as_py():
+            return mark
+        if pc.any(pc.match_substring_regex(cells, rf"\{mark}.*[.,]")).as_py():
+            return other
+        if doubtful is None and (mark == "," or delimiter == ";"):
+            doubtful = _first(marked)
+    if doubtful is not None:
+        raise InputError(
+            f"{place(doubtful)}: the {what} {shown(cells[doubtful])} may hold a decimal mark or a thousands "
+            "separator; give --decimal ',' or --decimal '.'"
+        )
+    return "."
+
+
+def _with_decimal_point(cells: Any, decimal: str, *, strict: bool) -> Any:
+    other = "." if decimal == "," else ","
+    if pc.any(pc.match_substring(cells, other)).as_py():
+        pattern = rf"^[-+−]?[1-9]\d{{0,2}}(\{other}\d{{3}})+(\{decimal}\d*)?$"
+        grouped = pc.match_substring_regex(cells, pattern)
+        ungrouped = pc.and_not(pc.match_substring(cells, other), grouped)
+        if not strict and pc.any(ungrouped).as_py():
+            # Both marks serve as decimal marks here, so neither groups digits.
+            return pc.replace_substring(cells, ",", ".")
+        cells = pc.if_else(grouped, pc.replace_substring(cells, other, ""), cells)
+    return pc.replace_substring(cells, ",", ".") if decimal == "," else cells
+
+
+def _rare_number(cell: str) -> float | complex:
+    cell = _TRUTH.get(cell.lower(), cell).replace("−", "-").replace("–", "-")
+    if _COMPLEX.fullmatch(cell):
+        return complex(cell.replace("i", "j").replace("+-", "-"))
+    if not is_number(cell):
+        raise ValueError(cell)
+    return float(re.sub(f"[{_GROUPING}]", "", cell).lower().replace("d", "e"))

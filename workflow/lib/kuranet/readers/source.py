@@ -1,0 +1,141 @@
+"""A file being read: its unpacked bytes, the options, the limits on size and the notes made on the way."""
+
+import bz2
+import gzip
+import io
+import lzma
+import os
+import zipfile
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from kuranet.errors import InputError
+from kuranet.read_options import ReadOptions
+
+MAX_BYTES = 2 * 2**30
+MAX_NODES = 20_000_000
+
+_UNPACKERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh9": bz2.open, b"\xfd7zXZ\0": lzma.open}
+
+
+@dataclass
+class Source:
+    """What every reader is handed. For a text format, ``data`` is UTF-8 with Unix line ends."""
+
+    path: Path
+    data: bytes
+    options: ReadOptions
+    notes: list[str] = field(default_factory=list)
+
+    def note(self, text: str) -> None:
+        """Record something that was assumed, ignored or dropped."""
+        if text not in self.notes:
+            self.notes.append(text)
+
+    def refuse_options(self, names: Iterable[str], what: str) -> None:
+        """An option that would have no effect means that the user expects another kind of file."""
+        if given := [name for name in names if name in self.options.given()]:
+            raise InputError(f"--{given[0]} does not apply to {what}")
+
+
+@contextmanager
+def opened(path: str | os.PathLike[str], options: ReadOptions) -> Iterator[Source]:
+    """Load and unpack a file, and put its name before any error raised while it is read."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"a file's path is needed, not {type(path).__name__}")
+    try:
+        yield Source(Path(path), _load(Path(path)), options)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    except MemoryError:
+        raise InputError(f"{path}: there is not enough memory to read this file") from None
+
+
+@contextmanager
+def parsing(what: str) -> Iterator[None]:
+    """Guard a call to another library's parser, which may raise anything on a damaged file."""
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:
+        cause = " ".join(str(error).split())[:200] or type(error).__name__
+        raise InputError(f"this {what} is damaged or cut short ({cause})") from None
+
+
+def check_bytes(size: int) -> None:
+    """Refuse a size, real or declared, before the memory for it is taken."""
+    if size > MAX_BYTES:
+        raise InputError(f"the unpacked data exceed the limit of {MAX_BYTES / 2**30:g} GiB")
+
+
+def check_nodes(count: int) -> None:
+    """Refuse a declared number of nodes before their names are made."""
+    if count > MAX_NODES:
+        raise InputError(f"the file declares {count:,} nodes, but the limit is {MAX_NODES:,}")
+
+
+def shown(value: object) -> str:
+    """A value from the file, quoted and short enough for a message."""
+    text = str(value)
+    return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def listed(values: Iterable[object]) -> str:
+    """The first few of some names, for a message."""
+    names = list(values)
+    return ", ".join(map(shown, names[:10])) + (", ..." if len(names) > 10 else "")
+
+
+def zip_members(data: bytes) -> list[str]:
+    """The files in a zip archive, once their total size is known to be within the limit."""
+    with parsing("zip archive"), zipfile.ZipFile(io.BytesIO(data)) as archive:
+        members = archive.infolist()
+    check_bytes(sum(member.file_size for member in members))
+    return [m.filename for m in members if not m.is_dir() and not m.filename.startswith("__MACOSX/")]
+
+
+def _load(path: Path) -> bytes:
+    try:
+        if path.is_dir():
+            raise InputError("this is a folder, not a file")
+        check_bytes(path.stat().st_size)
+        with path.open("rb") as stream:
+            data = _drain(stream)
+    except InputError:
+        raise
+    except FileNotFoundError:
+        raise InputError("there is no such file") from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"the file cannot be opened ({getattr(error, 'strerror', error)})") from None
+    # Twice, because a download can compress a compressed file again.
+    data = _unpack(_unpack(data))
+    if not data:
+        raise InputError("the file is empty")
+    if data[257:263] in (b"ustar\0", b"ustar "):
+        raise InputError("this is a tar archive; unpack it and name the file inside")
+    return data
+
+
+def _unpack(data: bytes) -> bytes:
+    for magic, unpacker in _UNPACKERS.items():
+        if data.startswith(magic):
+            with parsing("compressed file"), unpacker(io.BytesIO(data)) as stream:
+                return _drain(stream)
+    if data.startswith(b"PK\x03\x04"):
+        members = zip_members(data)
+        if len(members) == 1 and not members[0].endswith(".npy"):
+            with parsing("zip archive"), zipfile.ZipFile(io.BytesIO(data)) as archive:
+                return _drain(archive.open(members[0]))
+    return data
+
+
+def _drain(stream: Any) -> bytes:
+    buffer = io.BytesIO()
+    while piece := stream.read(2**24):
+        buffer.write(piece)
+        check_bytes(buffer.tell())
+    return buffer.getvalue()

@@ -1,0 +1,90 @@
+"""The one place where a file's bytes become text."""
+
+import codecs
+import re
+
+from kuranet.errors import InputError
+from kuranet.readers.source import Source
+
+# UTF-32 comes first, since its little-endian mark begins with that of UTF-16.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+_DECLARED = re.compile(rb"\s*<\?xml[^>]*encoding=[\"']([\w.-]+)")
+_CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19]")
+_INVISIBLE = ("\ufeff", "\u200b", "\u200e", "\u200f")
+
+
+def decode(source: Source) -> None:
+    """Turn ``source.data`` into UTF-8 with Unix line ends and no invisible marks."""
+    data = source.data
+    encoding = _marked(data) or source.options.encoding or _wide(data) or _declared(data)
+    guessed = None
+    if encoding or not data.isascii():
+        try:
+            data = _recode(data, encoding or "utf-8")
+        except InputError:
+            if encoding and (_marked(data) or source.options.encoding or _wide(data)):
+                raise
+            data, guessed = _code_page(data), "Windows-1252"
+        for mark in _INVISIBLE:
+            data = data.replace(mark.encode(), b"")
+    if b"\r" in data:
+        # The csv module of Python writes \r\r\n on Windows.
+        data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    data = data.removesuffix(b"\x1a")
+    if b"\0" in data or _CONTROL.search(data, 0, 2**16):
+        raise InputError("this is neither text nor a binary format that kuranet reads")
+    if not data or data.isspace():
+        raise InputError("the file is empty")
+    if guessed:
+        source.note(f"the text is not UTF-8 and was read as {guessed}; if names look wrong, give --encoding")
+    source.data = data
+
+
+def _marked(data: bytes) -> str | None:
+    return next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
+
+
+def _wide(data: bytes) -> str | None:
+    """UTF-16 without a mark shows in the zero half of each ASCII character."""
+    even, odd = data[0:400:2].count(0), data[1:400:2].count(0)
+    if max(even, odd) > len(data[:400]) / 4 and min(even, odd) <= max(even, odd) / 10:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None
+
+
+def _declared(data: bytes) -> str | None:
+    """The encoding that XML declares, unless an editor has since saved it as UTF-8."""
+    match = _DECLARED.match(data)
+    if not match or b"16" in match[1] or data.decode(errors="ignore").encode() == data:
+        return None
+    return match[1].decode()
+
+
+def _recode(data: bytes, encoding: str) -> bytes:
+    try:
+        text = data.decode(encoding)
+        return data if encoding == "utf-8" else text.encode()
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise InputError(f"line {line}: the text is not valid {encoding}; check --encoding") from None
+    except (LookupError, UnicodeError):
+        raise InputError(f"the text cannot be decoded as {encoding}; check --encoding") from None
+
+
+def _code_page(data: bytes) -> bytes:
+    """Windows-1252, line by line if part of the file is UTF-8, so that one name stays one node."""
+
+    def recode(match: re.Match[bytes]) -> bytes:
+        try:
+            match[0].decode()
+        except UnicodeDecodeError:
+            return match[0].decode("cp1252", errors="backslashreplace").encode()
+        return match[0]
+
+    return re.sub(rb"(?m)^.*[\x80-\xff].*", recode, data)
