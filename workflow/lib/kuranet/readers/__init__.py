@@ -6,10 +6,11 @@ from typing import Any
 from kuranet.network import Network
 from kuranet.read_options import ReadOptions
 from kuranet.readers.formats import FORMATS, identify
+from kuranet.readers.frequencies import read_frequencies
 from kuranet.readers.links import build_network
 from kuranet.readers.source import opened
 
-__all__ = ["read_network"]
+__all__ = ["read_frequencies", "read_network"]
 
 
 def read_network(path: str | os.PathLike[str], **options: Any) -> Network:

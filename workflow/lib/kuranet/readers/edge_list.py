@@ -96,7 +96,8 @@ def read_edge_table(table: Table, source: Source, *, two_kinds: bool = False) ->
         source.note("the network is bipartite, so its nodes are named 'left 1', 'right 1' and so on")
     labels, (sources, targets) = index_nodes(ends, table.place, source)
     del ends
-    used, both_ways = (first, second), np.False_
+    used: tuple[int, ...] = (first, second)
+    both_ways = np.zeros((), bool)
     for n in table.named(("type",)):
         # Gephi's export says of each edge whether it is directed.
         if {cell.lower() for cell in table.sample(n)} <= {"directed", "undirected"}:
@@ -129,6 +130,8 @@ def _end_columns(table: Table, source: Source) -> list[int]:
         raise InputError("cannot tell which columns hold the nodes; give --source and --target")
     guessed = ends.count(None) == 2
     found = [free.pop(0) if end is None else end for end in ends]
+    if guessed and any(keys[n] in ("frequency", "freq", "omega") for n in found):
+        raise InputError("this looks like a table of frequencies, not a network; if not, give --target")
     if guessed and free and not table.is_numeric(free[0]):
         starts, middles, lasts = (set(table.sample(n)) for n in (*found, free[0]))
         if starts & lasts and not (table.headed and starts & middles):

@@ -61,7 +61,7 @@ FORMATS = {
         "Pajek",
         "pajek:read_pajek",
         rb"(?i)" + _COMMENTS + rb"\*(network|vertices)\b",
-        ("rows", *_ATTRIBUTES),
+        ("rows", "decimal", "encoding"),
         text=True,
     ),
     "gml": Format("GML", "gml:read_gml", rb"(?is)(.*?\s)??graph\s*\[\s*[a-z#\]]", _ATTRIBUTES, text=True),
@@ -86,7 +86,7 @@ _FOREIGN = {
 }
 _FOREIGN_TEXT = {
     rb"version https://git-lfs": "a Git LFS pointer; fetch the data with git lfs pull",
-    rb"(?i)\s*<(\?xml|!doctype|!--|html|gexf)": "XML or HTML, but not GraphML; export GraphML or an edge list",
+    rb"(?i)\s*<(\?xml|!doctype|!--|html|gexf)": "XML or HTML, not GraphML; export GraphML or an edge list",
     rb'\s*(\{\s*"|\[\s*[\[{])': "JSON, which kuranet does not read; export GraphML or an edge list",
     rb"(?i)\s*(strict\s+)?(di)?graph\b[^\n,;]*\s*\{": "a Graphviz file; export GraphML or an edge list",
     rb"(?i)\s*(nodedef>|dl[\s,]+n\s*=|dl\s*\n)": "a GDF or UCINET file; export GraphML or an edge list",

@@ -86,4 +86,4 @@ def _is_title(grid: Grid, index: int, usual: int) -> bool:
 
 def _labels_rows(head: list[list[str]]) -> bool:
     """Whether the first row lists the names that start the rows below."""
-    return len(head) > 2 and {row[0] for row in head[1:]} <= set(head[0]) and not is_number(head[1][0])
+    return len(head) > 2 and {row[0] for row in head[1:]} <= set(head[0]) and not is_value(head[1][0])

@@ -122,6 +122,10 @@ def _matrix_frame(grid: Grid, header: bool | None) -> tuple[int, int] | None:
     }
     if _short_header(grid):
         frames[0, 0] = False
+    elif len(set(first[1:width])) < width - 1 and 2 * sum(map(is_number, first)) > width:
+        # Labels differ from each other, so these are entries, even if one is faulty.
+        frames[0, 0] = not (named_rows and not is_value(first[0]))
+        frames[1, 1] = frames[1, 0] = False
     for (top, left), likely in frames.items():
         size = len(grid) - top
         if size != width - left or (header is not None and header != bool(top)) or not (likely or header):
@@ -159,7 +163,7 @@ def _is_broken_matrix(grid: Grid) -> bool:
     head = grid.head
     width = max(map(filled_width, head))
     if len(head) > 1 and width > 2 and not is_number(head[1][0]) and _labels_agree(grid):
-        return all(is_value(cell) for row in head[1:] for cell in row[1:])
+        return all(is_value(cell) for row in head[1:] for cell in row[1 : len(head)])
     body = head if all(map(is_value, head[0][1:])) and head[0][0] else head[1:]
     if not body or not all(is_value(cell) for row in body for cell in row[1:]):
         return False

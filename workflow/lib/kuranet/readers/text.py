@@ -23,6 +23,8 @@ def decode(source: Source) -> None:
     """Turn ``source.data`` into UTF-8 with Unix line ends and no invisible marks."""
     data = source.data
     encoding = _marked(data) or source.options.encoding or _wide(data) or _declared(data)
+    if not encoding and len(_CONTROL.findall(data, 0, 2**12)) > 2:
+        raise InputError("this is neither text nor a binary format that kuranet reads")
     guessed = None
     if encoding or not data.isascii():
         try:
@@ -37,8 +39,9 @@ def decode(source: Source) -> None:
         # The csv module of Python writes \r\r\n on Windows.
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     data = data.removesuffix(b"\x1a")
-    if b"\0" in data or _CONTROL.search(data, 0, 2**16):
-        raise InputError("this is neither text nor a binary format that kuranet reads")
+    if (zero := data.find(b"\0")) >= 0:
+        line = data.count(b"\n", 0, zero) + 1
+        raise InputError(f"line {line}: the text holds a NUL byte, so the file may be damaged")
     if not data or data.isspace():
         raise InputError("the file is empty")
     if guessed:
@@ -78,13 +81,13 @@ def _recode(data: bytes, encoding: str) -> bytes:
 
 
 def _code_page(data: bytes) -> bytes:
-    """Windows-1252, line by line if part of the file is UTF-8, so that one name stays one node."""
-
-    def recode(match: re.Match[bytes]) -> bytes:
-        try:
-            match[0].decode()
-        except UnicodeDecodeError:
-            return match[0].decode("cp1252", errors="backslashreplace").encode()
-        return match[0]
-
-    return re.sub(rb"(?m)^.*[\x80-\xff].*", recode, data)
+    """Windows-1252 for the bytes that are not UTF-8, so that a name stays one node in a file of both."""
+    text = data.decode(errors="surrogateescape")
+    # Western words have an accent here and there; other scripts have long runs of high bytes.
+    if run := re.search("[\udc80-\udcff][^\0-\x7f]{3}", text):
+        line = text.count("\n", 0, run.start()) + 1
+        raise InputError(
+            f"line {line}: the text is neither UTF-8 nor Western; give --encoding, such as cp1251 or gbk"
+        )
+    table = {0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)}
+    return text.translate(table).encode()

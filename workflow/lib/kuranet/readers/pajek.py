@@ -1,0 +1,137 @@
+"""Pajek .net and .paj. networkx's reader loses all but the first block of arcs."""
+
+import re
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from kuranet.errors import InputError
+from kuranet.readers.grid import Grid, split_text
+from kuranet.readers.links import Links
+from kuranet.readers.names import labels_or_ids
+from kuranet.readers.numbers import parse_numbers, parse_positions
+from kuranet.readers.source import Source, check_nodes, shown
+
+_HEADING = re.compile(rb"\n[ \t]*\*(\w+)(.*)")
+# In a project file, these start data about the nodes, with a *Vertices line of their own.
+_NODE_DATA = ("partition", "vector", "permutation", "cluster", "hierarchy")
+_LINKS = ("arcs", "edges", "arcslist", "edgeslist", "matrix")
+# Drawing instructions that may follow the two ends of an arc that has no weight.
+_STYLE = r"^(c|p|w|s|a|ap|l|lp|lr|lphi|lc|la|fos|font|h[12]|a[12]|k[12])$|^\[.*\]$"
+
+Block = tuple[NDArray[Any], NDArray[Any], NDArray[Any] | None]
+
+
+def read_pajek(source: Source) -> Links:
+    """All blocks of arcs, edges, lists and matrices of the file's one network."""
+    sections = _network_sections(source)
+    _, counts, vertices = sections[0]
+    count, first_mode = _sizes(counts)
+    blocks, both_ways = [], []
+    for kind, _, grid in sections[1:]:
+        if kind != "matrix":
+            source.refuse_options(["rows"], "Pajek's arcs and edges")
+        if not len(grid):
+            continue
+        if kind == "matrix":
+            blocks.append(_matrix(grid, count, first_mode, source))
+        else:
+            blocks.append(_lists(grid, count) if kind.endswith("list") else _pairs(grid, count, source))
+        undirected = kind.startswith("edges") or (kind == "matrix" and first_mode > 0)
+        both_ways.append(np.full(len(blocks[-1][0]), undirected))
+    if not blocks:
+        raise InputError("the network has no edges")
+    if len(blocks) > 1:
+        source.note(f"joined {len(blocks)} blocks of arcs or edges")
+    sources, targets = (np.concatenate([block[n] for block in blocks]) for n in (0, 1))
+    weights = np.concatenate([np.ones(len(ends)) if values is None else values for ends, _, values in blocks])
+    weight = "arc values" if any(block[2] is not None for block in blocks) else None
+    labels = _labels(vertices, count, source)
+    links = Links(labels, sources, targets, weights, weight, both_ways=np.concatenate(both_ways), layout="")
+    if any(section[0] == "matrix" for section in sections):
+        return replace(links, orientation=f"rows are {source.options.rows}")
+    return links
+
+
+def _network_sections(source: Source) -> list[tuple[str, str, Grid]]:
+    """The keyword, the rest of its line and the rows below, for *Vertices and then each block of links."""
+    data = b"\n" + source.data
+    headings = list(_HEADING.finditer(data))
+    sections: list[tuple[str, str, Grid]] = []
+    inside, line, counted = True, 0, 0
+    for heading, end in zip(headings, [*(h.start() for h in headings[1:]), len(data)], strict=False):
+        line, counted = line + data.count(b"\n", counted, heading.end()), heading.end()
+        kind = heading[1].decode().lower()
+        if kind == "network" or kind in _NODE_DATA:
+            inside = kind == "network"
+        elif kind not in ("vertices", *_LINKS):
+            raise InputError(f"line {line}: the Pajek section *{heading[1].decode()} is not supported")
+        elif inside:
+            if (kind == "vertices") == bool(sections):
+                problem = (
+                    "a second network starts here; keep one a file"
+                    if sections
+                    else "*Vertices must come first"
+                )
+                raise InputError(f"line {line}: {problem}")
+            grid = split_text(data[heading.end() + 1 : end], " ", first_line=line + 1)
+            sections.append((kind, heading[2].decode(), grid))
+    if not sections:
+        raise InputError("a Pajek file needs a line '*Vertices N'")
+    return sections
+
+
+def _sizes(text: str) -> tuple[int, int]:
+    """The number of nodes, and in a two-mode network the number of the first kind."""
+    match = re.match(r"\s*(\d{1,18})(?:\s+(\d{1,18}))?(?!\S)", text)
+    if not match or int(match[2] or 0) > int(match[1]):
+        raise InputError(f"*Vertices must be followed by the number of nodes, not {shown(text.strip())}")
+    check_nodes(int(match[1]))
+    return int(match[1]), int(match[2] or 0)
+
+
+def _labels(grid: Grid, count: int, source: Source) -> Any:
+    labels = np.full(count, "", object)
+    if len(grid):
+        positions = parse_positions(grid.column(0), count, grid.place)
+        if (twice := np.flatnonzero(np.bincount(positions) > 1)).size:
+            row = np.flatnonzero(positions == twice[0])[1]
+            raise InputError(f"{grid.place(row)}: vertex {twice[0] + 1} is listed twice")
+        labels[positions] = grid.column(1).to_pylist()
+    return labels_or_ids(labels.tolist(), range(1, count + 1), source)
+
+
+def _pairs(grid: Grid, count: int, source: Source) -> Block:
+    sources, targets = (parse_positions(grid.column(n), count, grid.place) for n in (0, 1))
+    cells = grid.column(2)
+    absent = pc.or_(pc.equal(cells, ""), pc.match_substring_regex(cells, _STYLE))
+    if pc.all(absent).as_py():
+        return sources, targets, None
+    if missing := pc.sum(absent).as_py():
+        source.note(f"{missing} arc(s) or edge(s) have no value and were given the weight 1")
+    return sources, targets, parse_numbers(pc.if_else(absent, "1", cells), "weight", grid.place, source, " ")
+
+
+def _lists(grid: Grid, count: int) -> Block:
+    rows = np.repeat(np.arange(len(grid)), grid.widths - 1)
+    cells = pc.list_flatten(pc.list_slice(grid.rows, 1))
+    targets = parse_positions(cells, count, lambda n: grid.place(rows[n]))
+    return parse_positions(grid.column(0), count, grid.place)[rows], targets, None
+
+
+def _matrix(grid: Grid, count: int, first_mode: int, source: Source) -> Block:
+    height, width = first_mode or count, count - first_mode
+    cells: pa.ChunkedArray = pc.list_flatten(grid.rows)
+    if len(cells) != height * width:
+        raise InputError(f"{grid.place(-1)}: the matrix has {len(cells)} entries, not {height} × {width}")
+    ends = np.cumsum(grid.widths)
+    values = parse_numbers(
+        cells, "entry", lambda n: grid.place(int(ends.searchsorted(n, "right"))), source, " "
+    )
+    at = np.flatnonzero(values)
+    rows, columns = at // width, at % width + first_mode
+    return (rows, columns, values[at]) if source.options.rows == "sources" else (columns, rows, values[at])
