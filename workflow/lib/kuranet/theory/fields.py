@@ -5,13 +5,11 @@ every node count alike in the residual.
 """
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 
-from kuranet.theory.fixed_point import Floats, Lanes, Solution, States, find_fixed_points
+from kuranet.theory.fixed_point import Floats, Solution, States
 from kuranet.theory.problem import Problem
 
 BATCH_ENTRIES = 2**19  # lanes times nodes, which bounds the memory of a sweep
@@ -58,37 +56,20 @@ def _product(matrix: sparse.csr_array, columns: Floats) -> Floats:
 
 
 def sweep(
-    problem: Problem,
-    apply: Callable[[States, Floats], States],
-    start: NDArray[Any],
-    *,
-    above: float = 0.0,
-    is_noise: Callable[[States, Floats], NDArray[np.bool_]] | None = None,
+    problem: Problem, solver: Callable[..., Solution], start: States, *, above: float = 0.0
 ) -> Solution:
-    """Solve x = apply(x, k) from ``start`` at each coupling greater than ``above``; x is 0 at the others."""
+    """Call ``solver`` on batches of the distinct couplings greater than ``above``; x is 0 at the others."""
     couplings, rows = np.unique(problem.couplings, return_inverse=True)
-    count, shape = len(couplings), (len(couplings), len(start))
-    whole = np.zeros(shape, start.dtype), np.zeros(shape, start.dtype), np.zeros(count), np.zeros(count, int)
-
-    def solve(batch: Floats) -> Solution:
-        def noise(states: States, lanes: Lanes) -> NDArray[np.bool_]:
-            return is_noise(states, batch[lanes]) if is_noise else np.zeros(len(lanes), bool)
-
-        return find_fixed_points(
-            lambda states, lanes: apply(states, batch[lanes]),
-            np.tile(start, (len(batch), 1)),
-            tolerance=problem.tolerance,
-            max_iterations=problem.max_iterations,
-            nodes=problem.network.nodes,
-            is_noise=noise,
-        )
-
+    result = Solution.of(np.zeros((len(couplings), len(start)), start.dtype), residual=0.0)
+    pending = np.flatnonzero(couplings > above)
     width = min(max(BATCH_ENTRIES // len(start), 1), BATCH_LANES)
-    for first in range(np.count_nonzero(couplings <= above), count, width):
-        batch = slice(first, first + width)
-        for array, part in zip(whole, solve(couplings[batch]), strict=True):
-            array[batch] = part
-    return Solution(*(array[rows] for array in whole))
+    for first in range(0, len(pending), width):
+        batch = pending[first : first + width]
+        part = solver(
+            start, couplings[batch], tolerance=problem.tolerance, max_iterations=problem.max_iterations
+        )
+        result.put(batch, part)
+    return result.take(rows)
 
 
 def without_phase_gain(states: States, images: States) -> States:

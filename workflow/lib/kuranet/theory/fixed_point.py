@@ -11,12 +11,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-States = NDArray[Any]  # real or complex, shape (lanes, size)
-Lanes = NDArray[np.intp]
+States = NDArray[Any]  # real or complex, one row a lane
 Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
+Map = Callable[[States, Floats], States]  # from states and the coupling of each, to their images
 
 MEMORY = 6  # steps that the update remembers
-REACH = 0.1  # the most that it may add to a plain step, relative to the state
 WINDOW = 40  # a lane stalls when this many iterations do not halve its best residual
 PATIENCE = 3  # stalls in a row before a lane changes between the update and the paper's damped map
 RESTLESS = 1e-2  # a damped map that stalls above this residual is on an orbit, and is given up
@@ -30,6 +30,20 @@ class Solution(NamedTuple):
     residual: Floats
     iterations: NDArray[np.int64]
 
+    @classmethod
+    def of(cls, states: States, residual: float = np.inf) -> "Solution":
+        """A solution on which no work has been done."""
+        return cls(states, states.copy(), np.full(len(states), residual), np.zeros(len(states), np.int64))
+
+    def take(self, rows: NDArray[Any]) -> "Solution":
+        """A copy of some rows."""
+        return Solution(self.states[rows], self.images[rows], self.residual[rows], self.iterations[rows])
+
+    def put(self, rows: NDArray[Any], part: "Solution") -> None:
+        """Overwrite some rows."""
+        for array, values in zip(self, part, strict=True):
+            array[rows] = values
+
 
 class _Secant(NamedTuple):
     step: Floats
@@ -38,76 +52,72 @@ class _Secant(NamedTuple):
 
 
 def find_fixed_points(
-    apply: Callable[[States, Lanes], States],
+    apply: Map,
     start: States,
+    couplings: Floats,
     *,
     tolerance: float,
     max_iterations: int,
+    reach: float = 0.1,
     nodes: int | None = None,
-    is_noise: Callable[[States, Lanes], NDArray[np.bool_]] | None = None,
+    is_noise: Callable[[States, Floats], Flags] | None = None,
 ) -> Solution:
-    """Solve x = apply(x, lanes) in each row of ``start``; ``lanes`` names the rows still at work.
+    """Solve x = apply(x, k) at each coupling, from one ``start`` or one for each.
 
-    The first ``nodes`` entries of a state set its size. A lane whose image is 0 goes to the fixed point 0,
-    and so does one that stalls where ``is_noise`` holds. A real state keeps its signs.
+    The update adds to a plain step at most ``reach`` times the size of the state, which its first ``nodes``
+    entries set. A lane whose image is 0 goes to the fixed point 0, and so does one that stalls where
+    ``is_noise`` holds. A real state is taken to belong to a monotone map, and keeps its signs.
     """
-    count, real = len(start), not np.iscomplexobj(start)
-    result = Solution(np.empty_like(start), np.empty_like(start), np.empty(count), np.zeros(count, np.int64))
-    lanes, x = np.arange(count), np.ascontiguousarray(start)
-    progress, secants, previous = _Progress(count), list[_Secant](), None
-    damping = np.full(count, 1.0 if real else 0.5)
+    count, real = len(couplings), not np.iscomplexobj(start)
+    x = np.broadcast_to(start, (count, start.shape[-1])).copy()
+    result, progress, lanes = Solution.of(x.copy()), _Progress(count), np.arange(count)
+    secants, previous = list[_Secant](), None
+    damping: Floats = np.full(count, 1.0 if real else 0.5)
     for iteration in range(1, max_iterations + 1):
-        image = np.ascontiguousarray(apply(x, lanes))
-        change = (image - x).view(float)
-        size = _norm(x[:, :nodes])
-        residual = _norm(change) / np.maximum(size, 1e-150)
+        image = apply(x, couplings[lanes])
+        change, size = (image - x).view(float), np.maximum(norms(x[:, :nodes]), 1e-150)
+        residual = norms(change) / size
         done = (residual <= tolerance) | (iteration == max_iterations)
-        vanished = ~image.any(axis=1)
+        vanished = np.asarray(~image.any(axis=1))
         progress.record(lanes, residual)
         if iteration % WINDOW == 0:
             stalled, hopeless = progress.review(lanes)
-            done |= hopeless & (not real)  # the real maps are monotone, so they have no orbits
+            done |= hopeless & (not real)  # a monotone map has no orbits
             if is_noise is not None:
-                vanished |= stalled & is_noise(x, lanes)
+                vanished |= stalled & is_noise(x, couplings[lanes])
         if previous is not None:
-            secant = _secant((x - previous[0]).view(float), previous[1] - change)
-            secants = [*secants[1 - MEMORY :], secant]
-            curvature = secant.weight * np.vecdot(secant.decrease, secant.decrease)
+            secants = [*secants[1 - MEMORY :], _secant((x - previous[0]).view(float), previous[1] - change)]
+            curvature = secants[-1].weight * norms(secants[-1].decrease) ** 2
             damping = np.where(curvature > 0, 1 / np.maximum(curvature, 1), damping)
         if done.any():
-            finished, keep = lanes[done], ~done
-            result.states[finished], result.images[finished] = x[done], image[done]
-            result.residual[finished], result.iterations[finished] = residual[done], iteration
-            if done.all():
+            result.put(lanes[done], Solution(x, image, residual, np.full(len(x), iteration)).take(done))
+            if not (keep := ~done).any():
                 break
-            lanes, x, change, size, damping, vanished = (
-                array[keep] for array in (lanes, x, change, size, damping, vanished)
-            )
+            lanes, x, change = lanes[keep], x[keep], change[keep]
+            size, damping, vanished = size[keep], damping[keep], vanished[keep]
             secants = [_Secant(*(array[keep] for array in secant)) for secant in secants]
-        previous = x, change
-        plain = progress.plain[lanes]
+        previous, plain = (x, change), progress.plain[lanes]
         step = np.where(plain, 0.5, damping)[:, None] * change
         x = x + step.view(x.dtype)
         if secants:
             extra = _quasi_newton_step(change, secants, damping) - step
-            extra *= np.where(plain, 0, REACH * size / np.maximum(_norm(extra), REACH * size + 1e-150))[
-                :, None
-            ]
-            if real:  # node by node, or a small part of the network could be thrown onto r = 0
-                limit = REACH * np.abs(x)
+            extra *= (~plain / np.maximum(norms(extra) / (reach * size), 1))[:, None]
+            if real:  # node by node too, or a small part of the network could be thrown onto r = 0
+                limit = reach * np.abs(x)
                 extra = np.minimum(np.maximum(extra, -limit), limit)
             x += extra.view(x.dtype)
         x[vanished] = 0
     return result
 
 
-def _norm(rows: States) -> Floats:
+def norms(rows: States) -> Floats:
+    """The Euclidean length of each row."""
     return np.sqrt(np.vecdot(rows, rows).real)
 
 
 def _secant(step: Floats, decrease: Floats) -> _Secant:
     overlap = np.vecdot(step, decrease)
-    contracts = overlap > 0.01 * _norm(step) * _norm(decrease) + 1e-150
+    contracts = overlap > 0.01 * norms(step) * norms(decrease) + 1e-150
     return _Secant(step, decrease, contracts / np.where(contracts, overlap, 1))
 
 
@@ -132,10 +142,10 @@ class _Progress:
         self._best = np.full(count, np.inf)
         self._recent = np.full(count, np.inf)
 
-    def record(self, lanes: Lanes, residual: Floats) -> None:
+    def record(self, lanes: NDArray[np.intp], residual: Floats) -> None:
         self._recent[lanes] = np.minimum(self._recent[lanes], residual)
 
-    def review(self, lanes: Lanes) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
+    def review(self, lanes: NDArray[np.intp]) -> tuple[Flags, Flags]:
         """End a window: which of ``lanes`` stalled in it, and which are not worth more work."""
         stalled = self._recent > self._best / 2
         self._stalls = np.where(stalled, self._stalls + 1, 0)

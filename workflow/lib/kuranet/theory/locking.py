@@ -7,16 +7,19 @@ from numpy.typing import NDArray
 
 from kuranet.curve import Curve
 from kuranet.theory.fields import Inputs
-from kuranet.theory.fixed_point import Floats, States
+from kuranet.theory.fixed_point import Flags, Floats, States
 from kuranet.theory.problem import Problem
 
+# Unlocking is hard to undo, so a long step could pass a solution. The solver's reach is kept short.
+REACH = 0.03
 
-def is_locked(detunings: Floats, ranges: Floats) -> NDArray[np.bool_]:
+
+def is_locked(detunings: Floats, ranges: Floats) -> Flags:
     """The condition of Eq. (7), |ω_n - Ω| ≤ k r_n. A node that feels no field has nothing to lock to."""
     return (np.abs(detunings) <= ranges) & (ranges > 0)
 
 
-def is_noise(inputs: Inputs, states: States, couplings: Floats, detunings: Floats) -> NDArray[np.bool_]:
+def is_noise(inputs: Inputs, detunings: Floats, states: States, couplings: Floats) -> Flags:
     """Whether a state is no more than a finite-size fluctuation: r < 1/√N, and under a tenth locked."""
     r = np.abs(states) @ inputs.strength / inputs.strength.sum()
     locked = is_locked(detunings, inputs.locking_ranges(states, couplings))

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from kuranet.theory.fields import Inputs, without_phase_gain
-from kuranet.theory.fixed_point import Lanes, States, find_fixed_points
+from kuranet.theory.fixed_point import Floats, States, find_fixed_points
 
 
 def starting_state(inputs: Inputs, seed: np.random.SeedSequence) -> NDArray[Any]:
@@ -24,15 +24,15 @@ def starting_state(inputs: Inputs, seed: np.random.SeedSequence) -> NDArray[Any]
     if (favoured.real[driven] > 1 - 1e-12).all():
         return gauge * driven
 
-    def all_locked(states: States, lanes: Lanes) -> States:  # Eq. (33) at k → ∞
+    def all_locked(states: States, couplings: Floats) -> States:  # Eq. (33) at k → ∞
         images = inputs.average(np.sign(states))
         return without_phase_gain(states, images) if inputs.lagged else images
 
     # Drawing the phases relative to the gauge gives A and S A S the same solution.
     first, nudge = gauge * np.exp(2j * np.pi * np.random.default_rng(seed).random((2, len(gauge))))
-    relaxed = find_fixed_points(
-        all_locked, all_locked(first[None], np.arange(1)), tolerance=1e-3, max_iterations=60
-    )
+    infinite = np.array([np.inf])
+    first = all_locked(first[None], infinite)
+    relaxed = find_fixed_points(all_locked, first, infinite, tolerance=1e-3, max_iterations=60)
     # The nudge keeps every direction alive, in case the relaxed state is a saddle at a finite k.
     state = relaxed.images[0]
     return state + 1e-3 * np.abs(state) * nudge

@@ -1,16 +1,19 @@
 """The time averaged theory, from the network and the frequency of each node."""
 
+from functools import partial
+
 import numpy as np
 
 from kuranet.curve import Curve
+from kuranet.theory.descent import find_largest_fixed_points
 from kuranet.theory.fields import Inputs, sweep, without_phase_gain
-from kuranet.theory.fixed_point import Floats, States
-from kuranet.theory.locking import curve_with_locking, is_noise
+from kuranet.theory.fixed_point import Flags, Floats, States, find_fixed_points
+from kuranet.theory.locking import REACH, curve_with_locking, is_locked, is_noise
 from kuranet.theory.problem import Problem
 from kuranet.theory.start import starting_state
 
 
-def tat_map(inputs: Inputs, states: States, couplings: Floats, detunings: Floats) -> States:
+def tat_map(inputs: Inputs, detunings: Floats, states: States, couplings: Floats) -> States:
     """Eq. (33), whose fixed points solve Eq. (32), and Eq. (12) where all ψ_n are equal."""
     distance = np.maximum(np.abs(detunings), 1e-300)
     images = inputs.respond(
@@ -23,12 +26,16 @@ def tat_map(inputs: Inputs, states: States, couplings: Floats, detunings: Floats
 def solve(problem: Problem) -> Curve:
     """r by Eqs. (32) and (34), with the frequencies taken relative to their centre."""
     inputs, detunings = Inputs(problem.network.matrix), problem.frequencies - problem.centre
-    solution = sweep(
-        problem,
-        lambda states, couplings: tat_map(inputs, states, couplings, detunings),
-        starting_state(inputs, problem.seed),
-        is_noise=lambda states, couplings: is_noise(inputs, states, couplings, detunings),
-    )
+    apply, start = partial(tat_map, inputs, detunings), starting_state(inputs, problem.seed)
+
+    def locked(states: States, couplings: Floats) -> Flags:
+        return is_locked(detunings, couplings[:, None] * (start * inputs.strength) * states)
+
+    if np.iscomplexobj(start):
+        solver = partial(find_fixed_points, apply, reach=REACH, is_noise=partial(is_noise, inputs, detunings))
+    else:
+        solver = partial(find_largest_fixed_points, apply, locked=locked)
+    solution = sweep(problem, solver, start)
     fields = solution.images * inputs.strength
     columns = problem.columns(problem.network.order_parameter(fields), solution.residual, solution.iterations)
     return curve_with_locking(problem, columns, fields, np.full(len(fields), problem.centre))
