@@ -179,6 +179,6 @@ def _warnings(found: Inspection, network: Network) -> Iterator[str]:
     if alignment < LOW_ALIGNMENT and net_inputs < FEW_NET_INPUTS:
         yield (
             f"{'phase lags' if network.lagged else 'positive and negative inputs'} largely cancel "
-            f"(|q - 1/2| times the number of inputs is {net_inputs:.3g}), so the theory overestimates r up to "
-            "several times k_c"
+            f"(|q - 1/2| times the number of inputs is {net_inputs:.3g}), so the theory overestimates r "
+            "up to several times k_c"
         )

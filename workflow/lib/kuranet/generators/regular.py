@@ -91,7 +91,7 @@ def _regular_pairs(nodes: int, degree: int, rng: np.random.Generator) -> Keys:
 
 def _splice(pairs: Keys, ends: Keys, nodes: int, rng: np.random.Generator) -> tuple[Keys, Keys]:
     """Place ends a, b that cannot join each other: a random edge c-d gives way to a-c and b-d."""
-    cut = rng.integers(len(pairs), size=ends.shape[1])
+    cut = rng.integers(len(pairs), size=len(ends[0]))
     partners = rng.permuted(np.stack(np.divmod(pairs[cut], nodes)), axis=0)
     new = pair_keys(ends, partners, nodes)
     good = ((ends != partners) & absent(new, pairs)).all(axis=0)

@@ -1,17 +1,22 @@
 """One strongly connected block of a matrix, which solves for each thing once."""
 
+from collections.abc import Iterator
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 from scipy import sparse
 
 from kuranet.errors import ConvergenceError
 from kuranet.spectrum.balancing import balancing_logs, rescaled, unscaled
-from kuranet.spectrum.dense import Eigenpair
+from kuranet.spectrum.dense import Eigenpair, null_vector
 from kuranet.spectrum.factoring import CHEAP, factor, factoring_work
-from kuranet.spectrum.general import deflated, general_leader
-from kuranet.spectrum.krylov import Vector, dominant, start_vector
+from kuranet.spectrum.general import general_leader
+from kuranet.spectrum.krylov import Vector, deflated, dominant, start_vector
 from kuranet.spectrum.perron import perron
+
+# Nodes up to which a dense matrix costs next to nothing.
+_SMALL = 300
 
 
 def is_eigenvector(matrix: sparse.csr_array, value: complex, vector: Vector) -> bool:
@@ -30,6 +35,7 @@ class Block:
         sizes = np.abs(matrix.data)
         self.unit = 2.0 ** ((np.frexp(sizes.min())[1] + np.frexp(sizes.max())[1]) // 2 - 1)
         self.matrix = matrix if self.unit == 1 else matrix / self.unit
+        self.nodes = matrix.shape[0]
         self.non_negative = np.isrealobj(matrix) and matrix.data.min() > 0
         self._refinements = perron(self.matrix)
 
@@ -64,24 +70,21 @@ class Block:
     def _finished(self, matrix: sparse.csr_array, vector: Vector) -> Vector:
         """The vector with its largest entry 1, real if it can be, and checked against the matrix itself."""
         value = self._pair.value
-        vector = vector / vector[np.abs(vector).argmax()]
-        if np.isrealobj(matrix) and not value.imag:
-            vector = vector.real.copy()
-        if is_eigenvector(matrix, value, vector):
-            return vector
-        # Undoing a balancing magnifies the errors of small entries, which inverse iteration removes.
-        if not self.non_negative and factoring_work(matrix) <= 10 * CHEAP:
-            factors = factor(matrix, value * (1 + 1e-12))
-            for _ in range(0 if factors is None else 5):
-                vector = factors.solve(vector)
-                vector /= vector[np.abs(vector).argmax()]
-                if is_eigenvector(matrix, value, vector):
-                    return vector
+        for candidate in chain([vector], () if self.non_negative else _repairs(matrix, value, vector)):
+            candidate = candidate / candidate[np.abs(candidate).argmax()]
+            if np.isrealobj(matrix) and not value.imag:
+                candidate = candidate.real.copy()
+            if is_eigenvector(matrix, value, candidate):
+                return candidate
         raise ConvergenceError("its entries are too sensitive to rounding")
 
+    @cached_property
+    def _narrow(self) -> bool:
+        """Whether it is a ring, a chain or the like, which mixes slowly but factors fast."""
+        return self.matrix.nnz < min(10 * self.nodes, 3e6) and factoring_work(self.matrix) <= CHEAP
+
     def _balanced(self) -> tuple[sparse.csr_array, Vector]:
-        narrow = self.matrix.nnz < 10 * self.matrix.shape[0] < 1e6 and factoring_work(self.matrix) <= CHEAP
-        logs = balancing_logs(self.matrix, exact=narrow)
+        logs = balancing_logs(self.matrix, exact=self.nodes <= _SMALL or self._narrow)
         return rescaled(self.matrix, logs), logs
 
     @cached_property
@@ -91,14 +94,41 @@ class Block:
             return np.linalg.eigvalsh(self.matrix.toarray()) * self.unit
         return np.linalg.eigvals(self._balanced()[0].toarray()) * self.unit
 
+    @cached_property
+    def ceiling(self) -> float:
+        """An upper bound on the real parts: the top eigenvalue of the Hermitian part (Bendixson)."""
+        if self.nodes > _SMALL:
+            return np.inf
+        array = self._balanced()[0].toarray()
+        return float(np.linalg.eigvalsh(array + array.T.conj())[-1] / 2 * self.unit)
+
     def coarse_real_part(self, *, skip_leader: bool) -> float:
         """The largest real part, or the second largest, for a fixed small amount of work."""
-        nodes = self.matrix.shape[0]
-        if nodes <= 300:
+        if self.nodes <= _SMALL:
             return float(np.sort(self.spectrum.real)[-1 - skip_leader])
+        if self.non_negative and not skip_leader:
+            return self.value.real
         balanced, logs = self._balanced()
-        apply = deflated(balanced, unscaled(self.right, -logs)) if skip_leader else balanced.dot
-        products = int(np.clip(1e8 / (self.matrix.nnz + 10 * nodes), 30, 60))
         # Not the start that found the leader, which holds nothing of a second copy of it.
-        ritz = dominant(apply, start_vector(balanced, 2), size=30, products=products)
-        return float(ritz.values[0].real * self.unit)
+        start, apply, nearby = start_vector(balanced, 2), balanced.dot, -np.inf
+        if skip_leader:
+            vector, shift = unscaled(self.right, -logs), self._pair.value * (1 + 1e-6)
+            if self._narrow and (factors := factor(balanced, shift)):
+                # Products alone see a ring's circle of eigenvalues too small, so look next to λ as well.
+                ritz = dominant(factors.solve, start, score=np.abs, wanted=2, products=20)
+                vector, nearby = ritz.vectors[0], (shift - 1 / ritz.values[-1]).real
+                vector = vector.real if np.isrealobj(balanced) else vector
+            apply = deflated(balanced, vector)
+        products = int(np.clip(1e8 / (self.matrix.nnz + 10 * self.nodes), 30, 60))
+        ritz = dominant(apply, start, size=products, products=products)
+        return float(max(ritz.values[0].real, nearby) * self.unit)
+
+
+def _repairs(matrix: sparse.csr_array, value: complex, vector: Vector) -> Iterator[Vector]:
+    """Other tries at an eigenvector, since undoing a balancing magnifies the errors of small entries."""
+    if factoring_work(matrix) <= 10 * CHEAP and (factors := factor(matrix, value * (1 + 1e-12))):
+        vector = vector if value.imag or np.iscomplexobj(matrix) else vector.real
+        for _ in range(5):
+            yield (vector := factors.solve(vector / np.abs(vector).max()))
+    if matrix.shape[0] <= _SMALL:
+        yield null_vector(matrix, value)

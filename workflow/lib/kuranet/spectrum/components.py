@@ -79,12 +79,20 @@ class Components:
     def leaders(self) -> tuple[complex, list[int]]:
         """The rightmost eigenvalue, and the components that have it."""
         values: dict[int, complex] = {-1: 0.0} if self.sizes.min() == 1 else {}
-        best = 0.0
+        best, refused = 0.0, {}
         for label, bound in self._candidates:
             if bound < best * (1 - _TIE):
                 break
-            values[label] = self._block(label).value
-            best = max(best, values[label].real)
+            try:
+                if (block := self._block(label)) not in refused:
+                    values[label] = block.value
+                    best = max(best, block.value.real)
+            except ConvergenceError as error:
+                refused[block] = bound, error
+        # A block that could not be solved matters only if it might lead.
+        for block, (bound, refusal) in refused.items():
+            if not values or min(bound, block.ceiling) >= best * (1 - _TIE):
+                raise refusal
         found = np.array(list(values.values()))
         value = complex(found[rightmost(found, ROUNDING * best)])
         tied = [label for label, other in values.items() if abs(other - value) <= _TIE * abs(value)]

@@ -34,6 +34,11 @@ def snapped(value: complex, noise: float) -> complex:
     return complex(value.real if abs(value.real) > noise else 0, value.imag if abs(value.imag) > noise else 0)
 
 
+def null_vector(matrix: sparse.csr_array, value: complex) -> Vector:
+    """The unit vector with the least residual for this eigenvalue."""
+    return np.linalg.svd(matrix.toarray() - value * np.eye(matrix.shape[0]))[2][-1].conj()
+
+
 def dense_leader(matrix: sparse.csr_array) -> Eigenpair | None:
     """The rightmost eigenpair of a balanced matrix, or None if rounding could have moved it."""
     array, sizes = matrix.toarray(), np.abs(matrix.data)

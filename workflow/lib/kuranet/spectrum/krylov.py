@@ -14,11 +14,12 @@ Operator = Callable[[Vector], Vector]
 
 @dataclass(frozen=True)
 class Ritz:
-    """Approximate eigenvalues, best first, and their unit eigenvectors as rows."""
+    """Approximate eigenvalues, best first, their unit eigenvectors as rows, and the work spent."""
 
     values: Vector
     vectors: Vector
     converged: bool
+    products: int
 
 
 def start_vector(matrix: sparse.csr_array, seed: int = 0) -> Vector:
@@ -46,20 +47,20 @@ def dominant(
     size = min(size, len(start))
     basis = np.empty((size + 1, len(start)), dtype=start.dtype)
     projection = np.zeros((size + 1, size), dtype=start.dtype)
-    basis[0], kept = start / np.linalg.norm(start), 0
+    basis[0], kept, spent = start / np.linalg.norm(start), 0, 0
     while True:
         filled = _extend(apply, basis, projection, kept)
-        products -= filled - kept
+        spent += filled - kept
         square, leak = projection[:filled, :filled], projection[filled, :filled]
         values, vectors = np.linalg.eig(square)
         order = np.argsort(-score(values), kind="stable")
         best = order[:wanted]
         converged = bool((np.abs(leak @ vectors[:, best]) <= 1e-13 * np.abs(values[best])).all())
-        if converged or products <= 0 or not (kept := _restart(basis, projection, score, values[order])):
+        if converged or spent >= products or not (kept := _restart(basis, projection, score, values[order])):
             weights = vectors[:, best].T
             # Two real products, because a complex one would copy the whole basis.
             found = weights.real @ basis[:filled] + 1j * (weights.imag @ basis[:filled])
-            return Ritz(values[best], found, converged)
+            return Ritz(values[best], found, converged, spent)
 
 
 def _extend(apply: Operator, basis: Vector, projection: Vector, kept: int) -> int:
@@ -103,3 +104,26 @@ def _restart(basis: Vector, projection: Vector, score: Callable[[Any], Any], ran
     projection[:] = 0
     projection[:kept, :kept], projection[kept, :kept] = triangle[:kept, :kept], leak
     return int(kept)
+
+
+def growth_rate(apply: Operator, vector: Vector) -> float:
+    """The spectral radius to a few percent, from how fast a vector grows under repeated products."""
+    lengths = []
+    for _ in range(40):
+        vector = apply(vector)
+        lengths.append(np.linalg.norm(vector))
+        if not lengths[-1]:
+            return 0.0
+        vector /= lengths[-1]
+    return float(np.exp(np.log(lengths[-12:]).mean()))
+
+
+def deflated(matrix: sparse.csr_array, eigenvector: Vector) -> Operator:
+    """The product with a matrix that has the same spectrum, but 0 in place of this vector's eigenvalue."""
+    unit = eigenvector / np.linalg.norm(eigenvector)
+
+    def apply(vector: Vector) -> Vector:
+        image = matrix @ vector
+        return image - np.vdot(unit, image) * unit
+
+    return apply
