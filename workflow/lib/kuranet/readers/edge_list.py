@@ -16,7 +16,7 @@ from kuranet.readers.links import Links
 from kuranet.readers.names import index_nodes
 from kuranet.readers.numbers import is_number
 from kuranet.readers.source import Source, shown
-from kuranet.readers.table import Table, as_text, filter_rows, key
+from kuranet.readers.table import Table, as_text, filter_rows, has_row_numbers, key
 
 _SUFFIX = "(node|vertex|neuron|cell|gene|region|area|aptic)?(id|name|label|index)?"
 _SOURCE = re.compile(f"(node|id)?(source|src|from|pre(syn)?|sender|origin){_SUFFIX}")
@@ -148,6 +148,12 @@ def _has_header(grid: Grid, source: Source) -> bool:
         return True
     if len(head) == 1 or len(first) < 2:
         return False
+    unknown = first[:2] not in (["V1", "V2"], ["X1", "X2"]) and not any(map(is_number, first))
+    if unknown and has_row_numbers(head[0], head[1:], grid.delimiter):
+        raise InputError(
+            f"{grid.place(0)}: {grid.text(0)} could be a title, or a header above numbered rows; "
+            "give --header or --no-header"
+        )
     if first == [str(n) for n in range(len(first))]:
         # pandas numbers columns that have no names.
         if not head[0][0] or not any(is_number(row[0]) for row in head[1:]):

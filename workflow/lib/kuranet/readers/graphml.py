@@ -14,6 +14,8 @@ from kuranet.readers.graph import Graph
 from kuranet.readers.links import Links
 from kuranet.readers.source import Source, shown
 
+_YED_LABELS = ("NodeLabel", "EdgeLabel", "Label.Text")
+
 
 def read_graphml(source: Source) -> Links:
     """The one graph of a GraphML file. Nested graphs, such as yEd's groups, are flattened."""
@@ -38,6 +40,7 @@ class _Element:
     tag: str
     attributes: Any
     line: int
+    text: str = ""
     values: dict[str, str] = field(default_factory=dict)
 
 
@@ -50,7 +53,6 @@ class _Handler(ContentHandler):
         self._names: dict[str, str] = {}
         self._edge_defaults: dict[str, str] = {}
         self._open: list[_Element] = []
-        self._text: list[str] = []
 
     def setDocumentLocator(self, locator: Any) -> None:
         self._line = locator.getLineNumber
@@ -64,15 +66,14 @@ class _Handler(ContentHandler):
             if self._graphs > 1:
                 raise InputError(f"line {element.line}: a second graph starts here; keep one graph a file")
         self._open.append(element)
-        self._text.clear()
 
     def characters(self, content: str) -> None:
-        self._text.append(content)
+        if self._open[-1].tag in ("data", "default", *_YED_LABELS):
+            self._open[-1].text += content
 
     def endElement(self, name: str) -> None:
-        element, text = self._open.pop(), "".join(self._text).strip()
-        tag, get = element.tag, element.attributes.get
-        self._text.clear()
+        element = self._open.pop()
+        tag, text, get = element.tag, element.text.strip(), element.attributes.get
         if tag == "data" and text and self._open:
             self._open[-1].values[self._names.get(get("key"), get("key", ""))] = text
         elif tag == "edge":
@@ -86,7 +87,7 @@ class _Handler(ContentHandler):
             self._names[get("id")] = title = get("attr.name") or get("id", "")
             if element.values.get("default") and get("for", "all") in ("edge", "all"):
                 self._edge_defaults[title] = element.values["default"]
-        elif tag in ("NodeLabel", "EdgeLabel", "Label.Text") and text:
+        elif tag in _YED_LABELS and text:
             # yEd keeps a label deep inside its drawing instructions.
             for owner in [outer for outer in self._open if outer.tag in ("node", "edge")][-1:]:
                 owner.values.setdefault("label", text)

@@ -11,6 +11,7 @@ from kuranet.readers.delimited import split_line
 from kuranet.readers.grid import Grid, filled_width
 from kuranet.readers.numbers import MISSING, is_number, is_value
 from kuranet.readers.source import Source
+from kuranet.readers.table import has_row_numbers
 
 IsHeader = Callable[[list[str]], bool]
 
@@ -27,7 +28,7 @@ def trim_top(grid: Grid, is_header: IsHeader, source: Source) -> Grid:
             titles += any(map(is_header, head[known + 1 : known + 4]))
     else:
         titles = 0
-        while titles < min(12, len(head) - 1) and _is_title(grid, titles, usual):
+        while titles < min(12, len(head) - 1) and _is_title(grid, titles, usual, source.options.header):
             titles += 1
     if titles:
         source.note(f"skipped {titles} title {grid.unit}(s), starting with {grid.text(0)}")
@@ -69,7 +70,7 @@ def _is_prose(row: list[str], below: list[list[str]]) -> bool:
     return not names & set(cells[:1] if len(cells) > 3 else cells[:2])
 
 
-def _is_title(grid: Grid, index: int, usual: int) -> bool:
+def _is_title(grid: Grid, index: int, usual: int, header: bool | None) -> bool:
     row, below = grid.head[index], grid.head[index + 1 :]
     if usual < 2 or not _is_prose(row, below):
         return False
@@ -78,9 +79,10 @@ def _is_title(grid: Grid, index: int, usual: int) -> bool:
         return True
     if is_number(cells[0]) or all(map(is_value, cells[1:])):
         return False
-    # Spaces or commas cut a title into any number of cells. One too few may be the header of a matrix.
-    if len(cells) not in (usual, usual - 1) and len(row) != len(below[0]):
-        return True
+    # Spaces or commas cut a title into any number of cells, but a header too may be one cell short.
+    if len(cells) != usual and len(row) != len(below[0]):
+        over_matrix = len(cells) == usual - 1 == len(grid) - index - 1 > 2
+        return header is False or not (over_matrix or has_row_numbers(row, below, grid.delimiter))
     return len(below) > 1 and (words_above_numbers(below) or _labels_rows(below))
 
 

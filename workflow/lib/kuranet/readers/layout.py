@@ -172,7 +172,8 @@ def _is_broken_matrix(grid: Grid) -> bool:
     rows = [[_rough(cell) for cell in row[:MAX_EDGE_COLUMNS]] for row in body if len(row) > 1]
     if width > MAX_EDGE_COLUMNS:
         return body is head or len(grid) <= 2 * width
-    return width > 2 and len(grid) <= 2 * width and not _edge_like(rows, strict=True)
+    short = len(grid) <= 2 * width
+    return width > 2 and (short or body is head) and not _edge_like(rows, strict=short)
 
 
 def _edge_like(rows: list[list[float]], *, strict: bool) -> bool:

@@ -59,7 +59,9 @@ def read_matrix_grid(grid: Grid, header: list[str] | None, left: int, source: So
         raise InputError(f"{grid.place(row)}: the row has {grid.widths[row] - left} entries, not {size}")
     if (long := grid.first_filled(left + size)) is not None:
         raise InputError(f"{grid.place(long)}: the row has more than {size} entries")
-    cells = pc.list_flatten(pc.list_slice(grid.rows, left, left + size))
+    # The rows of a sheet end at their last filled cell, and a fixed size pads them.
+    square = pc.list_slice(grid.rows, left, left + size, return_fixed_size_list=True)
+    cells = pc.list_flatten(square).fill_null("")
     # Only the entries that are not plainly 0 are parsed.
     zero, blank = np.asarray(pc.equal(cells, "0")), np.asarray(pc.equal(cells, ""))
     wanted = ~(zero | blank)

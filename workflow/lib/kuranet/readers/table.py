@@ -41,16 +41,11 @@ class Table:
         if header is None:
             names = [""] * max(map(filled_width, grid.head))
         else:
-            # R leaves the column of row names out of its header.
-            short = len(grid) and all(filled_width(row) == len(header) + 1 for row in grid.head)
-            counted = short and all(row[0].isdigit() for row in grid.head)
-            names = (
-                ["", *header] if counted and len({row[0] for row in grid.head}) == len(grid.head) else header
-            )
+            names = ["", *header] if has_row_numbers(header, grid.head, grid.delimiter) else header
         if (row := grid.first_filled(len(names))) is not None:
             raise InputError(
                 f"{grid.place(row)}: {grid.text(row)} has more than the {len(names)} cells expected; "
-                "put quotes around a cell that holds the delimiter, or check --delimiter"
+                "put quotes around a cell that holds the delimiter, or check --delimiter and --decimal"
             )
         return cls(names, grid.column, len(grid), grid.place, header is not None, grid.delimiter)
 
@@ -103,6 +98,16 @@ class Table:
             length=len(rows),
             place=lambda row: self.place(rows[row]),
         )
+
+
+def has_row_numbers(header: list[str], rows: list[list[str]], delimiter: str | None) -> bool:
+    """Whether rows start with a number that the header leaves out, as R's write.table has it."""
+    short = all(filled_width(row) == len(header) + 1 and row[0].isdigit() for row in rows)
+    # Between commas, the extra cell could as well be the second half of a decimal number.
+    split = delimiter == "," and all(
+        row[-2].lstrip("-").isdigit() and row[-1].isdigit() for row in rows if short
+    )
+    return bool(rows) and short and not split and len({row[0] for row in rows}) == len(rows)
 
 
 def key(name: str) -> str:
