@@ -52,8 +52,8 @@ def _descend(
         residual = distance / np.maximum(norms(x), 1e-150)
         done = (residual <= tolerance) | (used >= max_iterations)
         if until_final is not None and (slowing := distance < last).any():
-            # Look twice as far ahead as the geometric series of the steps reaches.
-            ahead = 2 * distance / np.where(slowing, last - distance, 1)
+            # Look a little further ahead than the geometric series of the steps reaches.
+            ahead = 1.2 * distance / np.where(slowing, last - distance, 1)
             done |= slowing & (until_final(image + ahead[:, None] * change, k) == until_final(x, k)).all(
                 axis=1
             )

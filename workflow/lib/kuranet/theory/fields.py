@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy import sparse
 
-from kuranet.theory.fixed_point import Floats, Solution, States
+from kuranet.theory.fixed_point import Flags, Floats, Solution, States
 from kuranet.theory.problem import Problem
 
 BATCH_ENTRIES = 2**19  # lanes times nodes, which bounds the memory of a sweep
@@ -22,21 +22,25 @@ class Inputs:
     def __init__(self, matrix: sparse.csr_array) -> None:
         self.matrix = matrix
         self.lagged = bool(np.iscomplexobj(matrix))
-        self.strength: Floats = self._with(np.abs(matrix.data)) @ np.ones(matrix.shape[0])
+        self.strength: Floats = abs(matrix) @ np.ones(matrix.shape[0])
         self._divisor = np.where(self.strength > 0, self.strength, 1)
-        self._parts = (
-            [self._with(matrix.data.real), self._with(matrix.data.imag)] if self.lagged else [matrix]
-        )
-
-    def _with(self, data: Floats) -> sparse.csr_array:
-        matrix = self.matrix
-        return sparse.csr_array((np.ascontiguousarray(data), matrix.indices, matrix.indptr), matrix.shape)
+        by_source = matrix.tocsc()
+        self._whole = [by_source.real.copy(), by_source.imag.copy()] if self.lagged else [by_source]
+        self._parts, self._sources = self._whole, np.ones(len(self.strength), bool)
 
     def average(self, outputs: States) -> States:
         """Σ_m A_nm y_m / Σ_m |A_nm| for each row y of ``outputs``, in one pass over the edges."""
-        columns = np.ascontiguousarray(outputs.T).view(float)
-        real, *imaginary = (_product(part, columns).view(outputs.dtype) for part in self._parts)
+        self._keep_sources(np.asarray(outputs.any(axis=0)))
+        columns = np.ascontiguousarray(outputs.T[self._sources]).view(float)
+        real, *imaginary = ((part @ columns).view(outputs.dtype) for part in self._parts)
         return np.divide((real + 1j * imaginary[0] if imaginary else real).T, self._divisor, order="C")
+
+    def _keep_sources(self, active: Flags) -> None:
+        """Skip the edges from nodes with no output. In the TAT's slowest solves, near onset, most drift."""
+        if (active > self._sources).any():
+            self._parts, self._sources = self._whole, np.ones_like(active)
+        elif np.count_nonzero(active) < 0.7 * np.count_nonzero(self._sources):
+            self._parts, self._sources = [part[:, active] for part in self._whole], active
 
     def locking_ranges(self, states: States, couplings: Floats) -> Floats:
         """k r_n, the largest detuning at which a node locks."""
@@ -47,12 +51,6 @@ class Inputs:
         size = np.abs(states)
         ranges = couplings[:, None] * self.strength * size
         return self.average(states * (response(ranges) / np.maximum(size, 1e-300)))
-
-
-def _product(matrix: sparse.csr_array, columns: Floats) -> Floats:
-    if columns.shape[1] > 5:  # SciPy's block product costs as much as five single ones, however narrow
-        return matrix @ columns
-    return np.stack([matrix @ column for column in columns.T], axis=1)
 
 
 def sweep(
@@ -69,6 +67,9 @@ def sweep(
             start, couplings[batch], tolerance=problem.tolerance, max_iterations=problem.max_iterations
         )
         result.put(batch, part)
+    # On an orbit the damped state is an average of recent images, and so the better estimate.
+    unsettled = result.residual > problem.tolerance
+    result.images[unsettled] = result.states[unsettled]
     return result.take(rows)
 
 

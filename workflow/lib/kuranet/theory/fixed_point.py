@@ -97,7 +97,7 @@ def find_fixed_points(
             size, damping, vanished = size[keep], damping[keep], vanished[keep]
             secants = [_Secant(*(array[keep] for array in secant)) for secant in secants]
         previous, plain = (x, change), progress.plain[lanes]
-        step = np.where(plain, 0.5, damping)[:, None] * change
+        step = np.where(plain, np.minimum(damping, 0.5), damping)[:, None] * change
         x = x + step.view(x.dtype)
         if secants:
             extra = _quasi_newton_step(change, secants, damping) - step
