@@ -1,0 +1,6 @@
+"""Simulate one realization."""
+
+from kuranet.stages.job import run
+from kuranet.stages.simulating import simulate
+
+run(simulate, pandas=False)

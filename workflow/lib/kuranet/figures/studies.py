@@ -1,0 +1,163 @@
+"""Figures of the studies that go past the paper."""
+
+from math import ceil
+from typing import Any
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from kuranet.figures.style import (
+    GREY,
+    R2,
+    RELATIVE,
+    SHORT_DASH,
+    SOLID,
+    Sheet,
+    draw_spectrum,
+    legend_below,
+    letter,
+)
+
+# Colours of the Okabe-Ito palette that no method has, for telling cases apart.
+CASE_LOOKS = [
+    {"color": "#000000", "marker": "o"},
+    {"color": "#56B4E9", "marker": "s"},
+    {"color": GREY, "marker": "D"},
+]
+
+
+def cases(sheet: Sheet) -> Figure:
+    """One panel of mean curves for each member of a study."""
+    return _curve_grid(sheet, spare=0)[0]
+
+
+def phase_lags(sheet: Sheet) -> Figure:
+    """r above and Ω below, one column a case."""
+    summary = sheet.tables["summary"]
+    members = [rows for _, rows in summary.groupby("example", sort=False)]
+    figure, panels = sheet.panels(2, len(members), width=2, aspect=0.95, sharex=True, sharey="row")
+    for rows, above, below in zip(members, panels, panels[len(members) :], strict=False):
+        for method, changes in (
+            ("simulation", {}),
+            ("tat", {"label": "Eq. (32)"}),
+            ("rotating", {"linestyle": SOLID}),
+        ):
+            sheet.means(above, rows, method, y="r", **changes)
+        # Without a group there is no rate to speak of.
+        for method, changes in (("simulation", {}), ("rotating", {"linestyle": SOLID})):
+            sheet.means(below, rows[rows["r_mean"] > 0.2], method, y="omega", **changes)
+        below.axhline(0, **sheet.line("tat", label="Eq. (32)"))
+        below.set_xlabel("$k$ / lag-free $k_c$")
+    panels[0].set_ylabel("$r$")
+    panels[len(members)].set_ylabel(r"$\Omega$")
+    letter(panels, [_title(rows) for rows in members] + [""] * len(members))
+    legend_below(figure, 3)
+    return figure
+
+
+def finite_degree(sheet: Sheet) -> Figure:
+    """The TAT's excess and the shift of the onset, against |q − 1/2| times the degree."""
+    measures = sheet.tables["measures"]
+    rows = measures[measures["method"] == "tat"]
+    net_degree = (0.5 - rows["negative_share"]).abs() * rows["edges"] / rows["nodes"]
+    figure, panels = sheet.panels(1, 3, width=2, aspect=1.15, sharex=True)
+    labels = {
+        "relative_excess": f"TAT's excess of {R2}, over the final {R2}",
+        "onset_shift": f"Shift of the half-rise, in {RELATIVE}",
+        "converged_share": "Share of TAT solves that converged",
+    }
+    for axes, (column, label) in zip(panels, labels.items(), strict=True):
+        _against(axes, rows.assign(x=net_degree), column)
+        axes.axhline(0, color=GREY, linewidth=0.5)
+        ticks = net_degree.groupby(rows["value"]).mean()
+        axes.set(xscale="log", xlabel=r"$|q - 1/2| \times$ degree", ylabel=label)
+        axes.set_xticks(ticks, [f"{tick:.0f}" for tick in ticks])
+        axes.minorticks_off()
+    letter(panels, ["Gap", "Onset", "Convergence"])
+    legend_below(figure, 2)
+    return figure
+
+
+def scale_free(sheet: Sheet) -> Figure:
+    """Each case's curves, and below them k_mf/k_c and each theory's distance from the simulation."""
+    figure, (onsets, gaps) = _curve_grid(sheet, spare=2)
+    measures = sheet.tables["measures"]
+    members = measures["example"].unique()
+    measures = measures.assign(ratio=measures["mean_field_coupling"] / measures["critical_coupling"])
+    names = [chr(ord("a") + index) for index in range(len(members))]
+    for method, rows in measures.groupby("method", sort=False):
+        axes, column = (onsets, "ratio") if method == "simulation" else (gaps, "gap")
+        found = rows.groupby("example")[column].agg(["mean", "std"]).reindex(members)
+        look = sheet.line(str(method), linestyle="none", marker="o", markersize=3, label=None)
+        axes.errorbar(names, found["mean"], found["std"], elinewidth=0.6, capsize=1.5, **look)
+    onsets.axhline(1, color=GREY, linewidth=0.5)
+    onsets.set(xlabel="Panel", ylabel="$k_{mf}/k_c$")
+    gaps.set(xlabel="Panel", ylabel=f"Mean distance in {R2}", yscale="log")
+    return figure
+
+
+def sign_and_direction(sheet: Sheet) -> Figure:
+    """One row a case: its spectrum, then its curves at each share of positive edges."""
+    summary, spectra = sheet.tables["summary"], sheet.tables.get("spectrum")
+    columns = summary["value"].nunique(dropna=False) + 1
+    figure, panels = sheet.panels(summary["case"].nunique(), columns, width=2.3, aspect=1.15)
+    titles = []
+    for row, (case, of_case) in enumerate(summary.groupby("case", sort=False)):
+        members = [rows for _, rows in of_case.groupby("example", sort=False)]
+        if spectra is not None:
+            draw_spectrum(
+                panels[row * columns], spectra[spectra["example"] == members[-1]["example"].iloc[0]], GREY
+            )
+        titles.append(f"{_words(case)}, q = {members[-1]['value'].iloc[0]:.2g}")
+        for column, rows in enumerate(members, start=1):
+            _curves(sheet, panels[row * columns + column], rows)
+            if row:
+                panels[row * columns + column].sharey(panels[column])
+            titles.append(f"q = {rows['value'].iloc[0]:.2g}")
+    for axes in panels:
+        axes.autoscale()
+    letter(panels, titles)
+    legend_below(figure, 4)
+    return figure
+
+
+def _curve_grid(sheet: Sheet, spare: int) -> tuple[Figure, list[Axes]]:
+    """A panel for each member, and ``spare`` empty ones after them."""
+    members = [rows for _, rows in sheet.tables["summary"].groupby("example", sort=False)]
+    count = len(members) + spare
+    figure, panels = sheet.panels(ceil(count / 3), 3, width=2, aspect=0.85)
+    for axes, rows in zip(panels, members, strict=False):
+        _curves(sheet, axes, rows)
+    for axes in panels[count:]:
+        axes.remove()
+    letter(panels[:count], [_title(rows) for rows in members] + [""] * spare)
+    legend_below(figure, 6)
+    return figure, panels[len(members) : count]
+
+
+def _curves(sheet: Sheet, axes: Axes, rows: pd.DataFrame) -> None:
+    for method in rows["method"].unique():
+        sheet.means(axes, rows, method, markersize=3)
+    axes.set(xlabel=RELATIVE, ylabel=R2)
+
+
+def _against(axes: Axes, rows: pd.DataFrame, column: str) -> None:
+    """Each case's mean and standard deviation of a column, at each swept value's mean ``x``."""
+    for index, (case, of_case) in enumerate(rows.groupby("case", sort=False)):
+        found = of_case.groupby("value").agg(x=("x", "mean"), mean=(column, "mean"), std=(column, "std"))
+        look: dict[str, Any] = CASE_LOOKS[index % len(CASE_LOOKS)] | {
+            "linestyle": SHORT_DASH if index else SOLID
+        }
+        axes.errorbar(
+            found["x"], found["mean"], found["std"], elinewidth=0.6, capsize=1.5, label=_words(case), **look
+        )
+
+
+def _title(rows: pd.DataFrame) -> str:
+    value = rows["value"].iloc[0]
+    return _words(rows["case"].iloc[0]) + ("" if pd.isna(value) else f", {value:g}")
+
+
+def _words(case: object) -> str:
+    return str(case).replace("_", " ").capitalize()

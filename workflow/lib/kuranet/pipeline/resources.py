@@ -1,0 +1,56 @@
+"""Threads, memory and time of each job, from the size of its problem. docs/cluster.md has the check."""
+
+from collections.abc import Iterable
+from math import ceil
+
+from kuranet.pipeline.plan import Plan
+
+# Below this many edges a thread, threads spend their time waiting for each other.
+EDGES_PER_THREAD = 2_000_000
+MOST_THREADS = 16
+# Python with its libraries; the simulator also loads a compiler, and may have to run it.
+BASE_MB = {"simulation": 700, "other": 500}
+BASE_MINUTES = 3
+
+
+def threads(plan: Plan, example: str) -> int:
+    """Threads of a simulation. Snakemake lowers this to the cores that it is given."""
+    return min(1 + int(plan.survey(example).edges // EDGES_PER_THREAD), MOST_THREADS)
+
+
+def needs(plan: Plan, stage: str, examples: Iterable[str], attempt: int) -> tuple[int, int]:
+    """Megabytes and minutes for a stage that works on these examples. Each retry doubles both."""
+    size = seconds = 0.0
+    for name in examples:
+        more_size, more_seconds = _work(plan, stage, name)
+        size, seconds = size + more_size, seconds + more_seconds
+    factor = 2 ** (attempt - 1)
+    megabytes = BASE_MB.get(stage, BASE_MB["other"]) + size / 1e6
+    return ceil(megabytes) * factor, ceil(BASE_MINUTES + seconds / 60) * factor
+
+
+def _work(plan: Plan, stage: str, name: str) -> tuple[float, float]:
+    """Bytes and seconds on a slow core."""
+    example, found = plan.examples[name], plan.survey(name)
+    nodes, couplings = found.nodes, len(example.couplings.values)
+    edges = found.edges * (2 if found.traits.lagged else 1)
+    # Beyond the processor's caches, each edge costs a trip to memory.
+    visits = (edges + 20 * nodes) * (1 if nodes < 50_000 else 8)
+    states = couplings * nodes * (100 if example.node_table else 40)
+    match stage:
+        case "network":
+            return 200 * edges + 1000 * nodes, 4e-6 * visits
+        case "simulation":
+            passes = ceil(couplings / 8) if example.simulation.protocol == "independent" else couplings
+            return 60 * edges + 2500 * nodes + states, 6e-5 * visits * passes
+        case "theory":
+            return 100 * edges + 2500 * nodes + states + min(
+                1500 * nodes * couplings, 1e9
+            ), 6e-6 * visits * couplings
+        case "spectrum":
+            return 50 * edges + 50 * nodes**2, 4e-9 * nodes**3
+        case "nodes":
+            return 4 * states, 1e-7 * states * example.realizations
+        case _:
+            files = example.realizations * len(plan.methods(name))
+            return files * (20_000 + 1000 * couplings), 0.02 * files

@@ -1,0 +1,1 @@
+"""The workflow's stages as plain functions from input files to output files."""
