@@ -1,0 +1,5 @@
+"""``python -m kuranet`` is the ``kuranet`` command."""
+
+from kuranet.cli import main
+
+main()
