@@ -1,5 +1,4 @@
 import io
-import json
 import pickle
 
 import numpy as np
@@ -50,6 +49,12 @@ def test_matlab(read, variables, compressed):
     assert read(written(scipy.io.savemat, variables, do_compression=compressed)) == EDGES
 
 
+def test_a_matlab_file_with_a_damaged_tag(refusal):
+    content = bytearray(written(scipy.io.savemat, {"W": A.astype(float)}))
+    content[-80] = 200
+    assert "unknown type 200" in refusal(bytes(content))
+
+
 def test_choice_of_variable(read, refusal):
     for content in (written(np.savez, a=A, b=A.T), written(scipy.io.savemat, {"a": A, "b": A.T}, format="4")):
         assert "--variable" in refusal(content)
@@ -73,7 +78,7 @@ def test_own_network_file_has_rows_as_targets(tmp_path, refusal):
     network = read_network(path)
     assert np.array_equal(network.matrix.toarray(), A)
     assert network.reading.orientation == "rows are targets"
-    write_matrix(path, sparse.csr_array(A), json.loads(f'{{"format_version": {FORMAT_VERSION + 1}}}'))
+    write_matrix(path, sparse.csr_array(A), {"format_version": FORMAT_VERSION + 1})
     assert "newer" in refusal(path)
 
 

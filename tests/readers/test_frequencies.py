@@ -29,7 +29,7 @@ NETWORK = named("NA", "007", "é")
     ],
 )
 def test_forms_of_one_table(saved, content):
-    assert read_frequencies(saved(content), NETWORK).tolist() == VALUES
+    assert read_frequencies(saved(content), NETWORK, note=print).tolist() == VALUES
 
 
 @pytest.mark.parametrize("method", ["to_excel", "to_parquet"])
@@ -47,7 +47,7 @@ def test_a_row_number_is_not_taken_for_the_name(saved):
 
 @pytest.mark.parametrize("text", ["40.5\n-1\n0.25\n", "omega\n40,5\n-1\n0,25\n", "40.5 -1 0.25\n"])
 def test_values_alone_suit_only_numbered_nodes(saved, text):
-    assert read_frequencies(saved(text), named(1, 2, 3)).tolist() == VALUES
+    assert read_frequencies(saved(text), named(1, 2, 3), note=print).tolist() == VALUES
     for network in (NETWORK, named(3, 1, 2)):
         with pytest.raises(InputError, match="no node names"):
             read_frequencies(saved(text), network)

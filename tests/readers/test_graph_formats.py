@@ -23,7 +23,7 @@ YED_GRAPHML = """<?xml version="1.0" encoding="UTF-8" standalone="no"?>
 <key for="node" id="d0" yfiles.type="nodegraphics"/>
 <key for="edge" id="d1" attr.name="Weight" attr.type="double"><default>2</default></key>
 <graph edgedefault="directed">
-<node id="n0"><data key="d0"><y:ShapeNode><y:NodeLabel>a<y:LabelModel/></y:NodeLabel></y:ShapeNode></data></node>
+<node id="n0"><data key="d0"><y:ShapeNode><y:NodeLabel>a<y:Model/></y:NodeLabel></y:ShapeNode></data></node>
 <node id="b"><graph edgedefault="directed"><node id="c"/></graph></node>
 <edge source="n0" target="b"/>
 <edge source="b" target="c" directed="false"><data key="d1">3</data></edge>

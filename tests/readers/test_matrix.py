@@ -36,6 +36,11 @@ def test_forms_of_one_matrix(read, text, names):
     assert read(text) == ring(names)
 
 
+def test_an_edge_list_that_is_square_by_chance(read, refusal):
+    assert read("a,b,weight,t\n1,2,0.5,9\n2,3,1.5,9\n3,1,2.5,9\n")["3", "1"] == 2.5
+    assert "--format" in refusal(",V1,V2,V3\n1,4,5,0.5\n2,5,6,1.5\n3,6,4,2.5\n")
+
+
 def test_rows_as_targets(saved, edges_of):
     network = read_network(saved("0 2\n0 0\n"), rows="targets")
     assert edges_of(network) == {("1", "0"): 2}

@@ -45,7 +45,7 @@ def test_other_code_pages_need_the_option(read, refusal):
 
 
 @pytest.mark.parametrize("pack", [gzip.compress, bz2.compress, lzma.compress, lambda _: zipped("a.csv")])
-def test_compression(read, refusal, monkeypatch, pack):
+def test_compression(read, refusal, pack):
     content = pack(TEXT.encode())
     assert read(content) == EDGES
     assert "cut short" in refusal(content[:-9])

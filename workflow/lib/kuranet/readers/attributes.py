@@ -73,7 +73,7 @@ def _weight_column(table: Table, free: list[int], filters: list[int], source: So
     else:
         possible = [n for n in free if n not in filters and not _NO_WEIGHT.fullmatch(key(table.names[n]))]
         possible = [n for n in possible if table.names[n] or not table.headed]
-        candidates = [n for n in possible if table.is_numeric(n)][: None if table.headed else 1]
+        candidates = [n for n in possible if _meant_as_weight(table, n)][: None if table.headed else 1]
         if len(candidates) == 1:
             _check_not_time(table, candidates[0])
             if table.headed and not source.options.unweighted:
@@ -82,6 +82,13 @@ def _weight_column(table: Table, free: list[int], filters: list[int], source: So
         names = listed(map(table.title, candidates))
         raise InputError(f"any of {names} could be the weight; choose with --weight, or give --unweighted")
     return candidates[0] if candidates else None
+
+
+def _meant_as_weight(table: Table, index: int) -> bool:
+    """Numbers, and also bare signs or percentages, which are better refused than ignored."""
+    cells = table.sample(index)
+    marked = all(re.fullmatch(r"[+-]|[-+]?[\d.,]+ ?[%;]", cell) for cell in cells)
+    return table.is_numeric(index) or (bool(cells) and marked)
 
 
 def _check_not_time(table: Table, index: int) -> None:

@@ -1,8 +1,10 @@
 """Delimited text: find the delimiter, and keep the comments that stand above the data."""
 
+import io
 import re
 from collections import Counter
 from dataclasses import replace
+from itertools import islice
 
 from kuranet.errors import InputError
 from kuranet.readers.grid import Grid, cell_pattern, filled_width, split_text
@@ -20,10 +22,7 @@ def text_grid(source: Source, *, least_columns: int = 3) -> Grid:
         data, delimiter, first_line = data[hint.end() :], delimiter or hint[1].decode(), 2
     start = match.end() if (match := _PREAMBLE.match(data)) else 0
     if delimiter is None:
-        end = data.find(b"\n", start + 2**15)
-        lines = data[start : end if end > 0 else None].decode().split("\n")[:200]
-        sample = [line for line in lines if line.strip(" \t,;") and line.lstrip()[:1] not in "#%"]
-        delimiter = _find_delimiter(sample, source.options.decimal, least_columns)
+        delimiter = _find_delimiter(_sample(data, start), source.options.decimal, least_columns)
     grid = split_text(data, delimiter, first_line=first_line)
     if not len(grid):
         raise InputError("the file holds no data, only comments or empty rows")
@@ -39,6 +38,20 @@ def split_line(line: str, delimiter: str) -> list[str]:
     """The cells of one line."""
     matches = cell_pattern(delimiter).finditer(line + "\n")
     return [(match[1] or match[2] or "").strip() for match in matches if match[0]]
+
+
+def _sample(data: bytes, start: int) -> list[str]:
+    """The first lines of data: many if they are short, and a few if they are rows of a large matrix."""
+    stream = io.BytesIO(data)
+    stream.seek(start)
+    sample: list[str] = []
+    for raw in islice(stream, 200):
+        line = raw[: 2**16].decode(errors="ignore").rstrip("\n")
+        if line.strip(" \t,;") and line.lstrip()[:1] not in "#%":
+            sample.append(line)
+        if len(sample) >= 8 and stream.tell() > start + 2**15:
+            break
+    return sample
 
 
 def _find_delimiter(sample: list[str], decimal: str | None, least_columns: int) -> str:

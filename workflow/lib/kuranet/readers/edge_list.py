@@ -8,8 +8,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from kuranet.errors import InputError
-from kuranet.read_options import ReadOptions
 from kuranet.readers.attributes import WEIGHT_NAMES, weights_and_lags
+from kuranet.readers.ends import end_columns, is_edge_header
 from kuranet.readers.grid import Grid, filled_width
 from kuranet.readers.header import commented_header, words_above_numbers
 from kuranet.readers.links import Links
@@ -18,24 +18,10 @@ from kuranet.readers.numbers import is_number
 from kuranet.readers.source import Source, shown
 from kuranet.readers.table import Table, as_text, filter_rows, has_row_numbers, key
 
-_SUFFIX = "(node|vertex|neuron|cell|gene|region|area|aptic)?(id|name|label|index)?"
-_SOURCE = re.compile(f"(node|id)?(source|src|from|pre(syn)?|sender|origin){_SUFFIX}")
-_TARGET = re.compile(f"(node|id)?(target|tgt|trg|to|post(syn)?|receiver|dst|dest|destination){_SUFFIX}")
 # Likely headers, as long as they name no node further down.
 _PAIRED_NAMES = re.compile(r"(\w+)1/\1[2]|(\w{3,})a/\2b|u/v|i/j|head/tail|tail/head|parent/child|start/end")
-_ROW_NUMBER = re.compile(r"|id|edge(id)?|index|row|no|unnamed\d+|indexlevel\d+")
 _KONECT = re.compile(r"%\s*(sym|asym|bip)\b")
 _DECLARED_EDGES = re.compile(r"%\s*(\d+)\s+\d+\s+\d+$|#\s*Nodes:\s*\d+\s+Edges:\s*(\d+)")
-
-
-def is_edge_header(row: list[str], options: ReadOptions) -> bool:
-    """Whether a row names a source and a target column, or a column that an option asks for."""
-    keys = [key(cell) for cell in row]
-    choices = [options.source, options.target, options.weight, options.lag]
-    choices += [condition.split("=")[0] for condition in options.where]
-    asked = {key(choice) for choice in choices if isinstance(choice, str) and not choice.isdecimal()}
-    paired = any(map(_SOURCE.fullmatch, keys)) and any(map(_TARGET.fullmatch, keys))
-    return paired or bool(asked & set(keys))
 
 
 def declares_edges(grid: Grid) -> bool:
@@ -87,7 +73,7 @@ def read_edge_table(table: Table, source: Source, *, two_kinds: bool = False) ->
             f"{table.place(0)}: an edge needs a source and a target, but there is only one column "
             f"({shown(table.column(0)[0])}); check --delimiter"
         )
-    first, second = _end_columns(table, source)
+    first, second = end_columns(table, source.options)
     table = filter_rows(table, source)
     ends = [table.column(first), table.column(second)]
     if two_kinds:
@@ -108,40 +94,6 @@ def read_edge_table(table: Table, source: Source, *, two_kinds: bool = False) ->
     return Links(labels, sources, targets, weights, weight, lags, both_ways, orientation)
 
 
-def _end_columns(table: Table, source: Source) -> list[int]:
-    options, keys = source.options, [key(name) for name in table.names]
-    ends: list[int | None] = [
-        None if choice is None else table.find(choice, flag)
-        for choice, flag in ((options.source, "--source"), (options.target, "--target"))
-    ]
-    for n, (pattern, flag) in enumerate(((_SOURCE, "--source"), (_TARGET, "--target"))):
-        matches = [i for i, name in enumerate(keys) if pattern.fullmatch(name) and i not in ends]
-        if ends[n] is None and matches:
-            if len(matches) > 1 and keys.count(keys[matches[0]]) > 1:
-                raise InputError(f"several columns are named {shown(table.names[matches[0]])}; give {flag}")
-            ends[n] = min(matches, key=lambda i: len(keys[i]))
-    taken = [*ends, *table.named(WEIGHT_NAMES[0])]
-    for choice, flag in ((options.weight, "--weight"), (options.lag, "--lag")):
-        taken += [] if choice in (None, "none") else [table.find(choice, flag)]
-    free = [n for n in range(len(keys)) if n not in taken]
-    while table.headed and len(free) > ends.count(None) and _ROW_NUMBER.fullmatch(keys[free[0]]):
-        free.pop(0)
-    if len(free) < ends.count(None):
-        raise InputError("cannot tell which columns hold the nodes; give --source and --target")
-    guessed = ends.count(None) == 2
-    found = [free.pop(0) if end is None else end for end in ends]
-    if guessed and any(keys[n] in ("frequency", "freq", "omega") for n in found):
-        raise InputError("this looks like a table of frequencies, not a network; if not, give --target")
-    if guessed and free and not table.is_numeric(free[0]):
-        starts, middles, lasts = (set(table.sample(n)) for n in (*found, free[0]))
-        if starts & lasts and not (table.headed and starts & middles):
-            raise InputError(
-                f"{table.title(free[0])} also holds node names, such as {shown(min(starts & lasts))}; "
-                "give --source and --target, or put quotes around names with spaces"
-            )
-    return found
-
-
 def _has_header(grid: Grid, source: Source) -> bool:
     head, first = grid.head, [cell for cell in grid.head[0] if cell]
     if is_edge_header(first, source.options) or {key(cell) for cell in first[2:]} & set(WEIGHT_NAMES[0]):
@@ -156,7 +108,15 @@ def _has_header(grid: Grid, source: Source) -> bool:
         )
     if first == [str(n) for n in range(len(first))]:
         # pandas numbers columns that have no names.
+        floats = (
+            grid.delimiter == "," and len(first) > 2 and all(re.search(r"\.\d", row[-1]) for row in head[1:])
+        )
         if not head[0][0] or not any(is_number(row[0]) for row in head[1:]):
+            return True
+        if floats:
+            source.note(
+                f"{grid.place(0)}, {grid.text(0)}, was read as a header; if it is not, give --no-header"
+            )
             return True
         if len(first) > 2 and not declares_edges(grid):
             source.note(f"{grid.place(0)}, {grid.text(0)}, was read as an edge; if it is not, give --header")

@@ -78,7 +78,7 @@ FORMATS = {
 }
 
 _FOREIGN = {
-    rb"\x89HDF|MATLAB 7\.3": "an HDF5 or MATLAB v7.3 file; in MATLAB, save it again with save(..., '-v7')",
+    rb"(?s)(.{512})?\x89HDF|MATLAB 7\.3": "an HDF5 or MATLAB v7.3 file; save it again with save(..., '-v7')",
     rb"\xd0\xcf\x11\xe0": "an old or password-protected Excel file; save it as .xlsx or .csv",
     rb"\x80[\x02-\x05]": "a Python pickle, which is never loaded because it can run code; save an edge list",
     rb"zip:.*content\.xml": "an OpenDocument file; save it as .xlsx or .csv",

@@ -144,11 +144,14 @@ def _split_plainly(lines: pa.Array, delimiter: str, quoted: bool) -> pa.ListArra
         block = pc.split_pattern(lines, delimiter)
         cells = pc.utf8_trim_whitespace(block.values)
     if quoted:
-        opening = pc.starts_with(cells, '"')
-        enclosed = cells.filter(opening)
-        if not pc.all(pc.match_substring_regex(enclosed, '^"[^"]*"$'), min_count=0).as_py():
+        # Every quote must be one of a pair around a whole cell.
+        enclosed = pc.and_(pc.starts_with(cells, '"'), pc.ends_with(cells, '"'))
+        bare = pc.ascii_trim(cells, '"')
+        removed = pc.subtract(pc.binary_length(cells), pc.binary_length(bare)).to_numpy()
+        inside = b'"' in (bare.buffers()[2] or pa.py_buffer(b"")).to_pybytes()
+        if inside or (removed != 2 * np.asarray(enclosed)).any():
             return None
-        cells = pc.if_else(opening, pc.utf8_trim_whitespace(pc.ascii_trim(cells, '"')), cells)
+        cells = pc.utf8_trim_whitespace(bare)
     return pa.ListArray.from_arrays(block.offsets, cells)
 
 

@@ -9,7 +9,8 @@ import pyarrow as pa
 from kuranet.errors import InputError
 from kuranet.read_options import LAYOUTS
 from kuranet.readers.delimited import text_grid
-from kuranet.readers.edge_list import declares_edges, is_edge_header, read_edge_grid, read_edge_table
+from kuranet.readers.edge_list import declares_edges, read_edge_grid, read_edge_table
+from kuranet.readers.ends import is_edge_header
 from kuranet.readers.grid import Grid, filled_width
 from kuranet.readers.header import commented_header, trim_top
 from kuranet.readers.links import Links
@@ -20,6 +21,8 @@ from kuranet.readers.table import Table
 
 # An unlabelled table of numbers that is wider than this is taken to be no edge list.
 MAX_EDGE_COLUMNS = 8
+# A square of numbers that is larger than this is taken to be a matrix.
+SMALL = 5
 
 
 def read_text(source: Source) -> Links:
@@ -50,11 +53,13 @@ def read_grid(grid: Grid, source: Source) -> Links:
         return read_edge_grid(grid, source)
     top, left = frame
     body = grid.skip(top)
-    entries = [[_rough(cell) for cell in row[left : left + len(body)]] for row in body.head]
-    if layout is None and not (top and left and len(body) > 2 and is_counting(grid.head[0][-len(body) :])):
-        if len(body) < 2 or (top and left and len(body) == 2) or _counted_edges(grid, top, left, entries):
+    if layout is None and len(body) <= SMALL:
+        entries = [[_rough(cell) for cell in row[left : left + len(body)]] for row in body.head]
+        # A column with a heading of its own, or one headed "weight", belongs to an edge list.
+        corner = bool(left and grid.head[0][0] and not _short_header(grid))
+        keyed = bool(top) and (corner or "weight" in map(str.lower, grid.head[0]))
+        if len(body) < 2 or not small_square_is_matrix(entries, named=bool(top or left), keyed=keyed):
             return read_edge_grid(grid, source)
-        require_matrix(entries, named=bool(top or left))
     if not (top or left) and source.options.header is None and _has_numbers_for_labels(grid):
         raise InputError("the first row and column could be node numbers; give --header or --no-header")
     header = grid.head[0][: filled_width(grid.head[0])][-len(body) :] if top else None
@@ -92,17 +97,23 @@ def chosen_layout(source: Source) -> str | None:
     return "matrix" if options.rows == "targets" else None
 
 
-def require_matrix(entries: list[list[float]], *, named: bool) -> None:
-    """Refuse a small square of numbers that makes as much sense as an edge list."""
+def small_square_is_matrix(entries: list[list[float]], *, named: bool, keyed: bool) -> bool:
+    """Judge a small square of numbers, and refuse it if it makes as much sense as an edge list.
+
+    ``named`` says that it has labels on some side, and ``keyed`` that they suit an edge list.
+    """
     size = len(entries)
     hollow = all(row[n] == 0 for n, row in enumerate(entries) if n < len(row))
-    if size > 5 or (hollow and (named or size > 3)) or not any(map(any, entries)):
-        return
-    if _edge_like(entries, strict=size > 3):
+    if (hollow and (named or size > 3)) or not any(map(any, entries)):
+        return True
+    if keyed:
+        return False
+    if _edge_like([row[:1] * 2 for row in entries] if named else entries, strict=size > 3 and not named):
         raise InputError(
             f"this could be a {size} × {size} matrix or a list of {size} edges; "
             "give --format matrix or --format edges"
         )
+    return True
 
 
 def _matrix_frame(grid: Grid, header: bool | None) -> tuple[int, int] | None:
@@ -144,11 +155,6 @@ def _short_header(grid: Grid) -> bool:
 
 def _labels_agree(grid: Grid) -> bool:
     return {row[0] for row in grid.head[1:]} <= set(grid.head[0])
-
-
-def _counted_edges(grid: Grid, top: int, left: int, entries: list[list[float]]) -> bool:
-    """Whether a small table with names on one side is square by chance, like 'a 1 0.5' above 'b 2 0.7'."""
-    return bool(left and not top) and len(entries) == 2 and entries[0][0] != 0
 
 
 def _has_numbers_for_labels(grid: Grid) -> bool:

@@ -1,6 +1,7 @@
 """MATLAB files up to version 7.2: dense or sparse, alone or in a struct, with labels as text or cells."""
 
 import io
+import math
 import struct
 import warnings
 import zlib
@@ -16,7 +17,8 @@ from kuranet.readers.links import Links
 from kuranet.readers.source import Source, check_bytes, parsing
 from kuranet.readers.variables import read_variables
 
-_HEADER_BYTES, _COMPRESSED = 128, 15
+_HEADER_BYTES, _ARRAY, _COMPRESSED = 128, 14, 15
+_DATA_TYPES = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18}
 
 
 def read_mat(source: Source) -> Links:
@@ -34,20 +36,51 @@ def read_mat(source: Source) -> Links:
 
 
 def _check_elements(data: bytes) -> None:
-    """Add up the unpacked sizes that the variables declare, and verify the checksums, before SciPy parses."""
-    tag = struct.Struct("<II" if data[126:128] == b"IM" else ">II")
-    start, total = _HEADER_BYTES, 0
-    while start + tag.size <= len(data):
-        kind, size = tag.unpack_from(data, start)
-        element = memoryview(data)[start + tag.size : start + tag.size + size]
-        if len(element) < size:
-            raise InputError("this MATLAB file is cut short")
+    """Check sizes, checksums and tags first, because SciPy's parser can crash on a damaged file."""
+    order = "<" if data[126:128] == b"IM" else ">"
+    total = 0
+    for kind, element in _elements(memoryview(data)[_HEADER_BYTES:], order):
         if kind == _COMPRESSED:
             stream = zlib.decompressobj()
-            unpacked = tag.unpack(stream.decompress(element, tag.size))[1]
-            check_bytes(total := total + unpacked)
-            stream.decompress(stream.unconsumed_tail, unpacked + tag.size)
-        start += tag.size + size
+            kind, size = struct.unpack(order + "II", stream.decompress(element, 8))
+            check_bytes(total := total + size)
+            element = memoryview(stream.decompress(stream.unconsumed_tail, size + 8))
+        if kind == _ARRAY:
+            _check_array(element, order)
+
+
+def _elements(data: memoryview, order: str) -> Iterator[tuple[int, memoryview]]:
+    """The type and content of each tagged element."""
+    start = 0
+    while start + 8 <= len(data):
+        kind, size = struct.unpack_from(order + "II", data, start)
+        # Up to four bytes are packed into the tag itself.
+        kind, size, start = (kind & 0xFFFF, kind >> 16, start + 4) if kind >> 16 else (kind, size, start + 8)
+        if start + size > len(data):
+            raise ValueError("an element runs past the end")
+        yield kind, data[start : start + size]
+        start += size if kind == _COMPRESSED else size + -(start + size) % 8
+
+
+def _check_array(data: memoryview, order: str) -> None:
+    parts = list(_elements(data, order))
+    if not parts:
+        return
+    flags = struct.unpack_from(order + "I", parts[0][1])[0]
+    array_class, is_complex = flags & 0xFF, bool(flags & 0x800)
+    # Text (4), sparse (5) and numeric arrays have flags, a shape, a name and then their data.
+    plain = 4 <= array_class <= 15
+    if plain and len(parts) != (6 if array_class == 5 else 4) + is_complex:
+        raise ValueError("an array lacks some of its parts")
+    for kind, element in parts:
+        if kind == _ARRAY and not plain:
+            _check_array(element, order)
+        elif kind not in _DATA_TYPES:
+            raise ValueError(f"an element has the unknown type {kind}")
+    if array_class <= 3 or plain:
+        shape = struct.unpack(f"{order}{len(parts[1][1]) // 4}i", parts[1][1])
+        if len(shape) < 2 or (array_class != 5 and math.prod(shape) > max(len(data), 2**16)):
+            raise ValueError(f"an array cannot have the shape {shape}")
 
 
 def _flatten(content: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:

@@ -37,6 +37,8 @@ def index_nodes(ends: Sequence[Any], place: Place, source: Source) -> tuple[list
         order = pc.sort_indices(distinct)
         if len(pc.unique(pc.utf8_lower(distinct))) < len(distinct):
             source.note("some node names differ only in letter case, and were kept apart")
+        if (row := pc.index(pc.match_substring(distinct, " # "), True).as_py()) >= 0:
+            source.note(f"{shown(distinct[row])} was read as a name; put comments on lines of their own")
     distinct = distinct.take(order)
     positions = pc.index_in(names, distinct).to_numpy()
     return distinct.to_pylist(), positions[codes].reshape(len(ends), -1)

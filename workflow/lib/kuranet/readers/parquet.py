@@ -5,8 +5,9 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from kuranet.errors import InputError
-from kuranet.readers.edge_list import is_edge_header, read_edge_table
-from kuranet.readers.layout import chosen_layout, require_matrix
+from kuranet.readers.edge_list import read_edge_table
+from kuranet.readers.ends import is_edge_header
+from kuranet.readers.layout import SMALL, chosen_layout, small_square_is_matrix
 from kuranet.readers.links import Links
 from kuranet.readers.matrix import match_labels, matrix_links
 from kuranet.readers.numbers import is_text
@@ -26,8 +27,9 @@ def read_parquet(source: Source) -> Links:
         return read_edge_table(table, source)
     matrix = np.column_stack([table.numbers(left + n, "entry", source) for n in range(size)])
     rows = as_text(table.column(0)).to_pylist() if left else None
-    if layout is None and size <= 5 and set(rows or ()) != set(table.names[left:]):
-        require_matrix(matrix.tolist(), named=True)
+    doubtful = layout is None and size <= SMALL and set(rows or ()) != set(table.names[left:])
+    if doubtful and not small_square_is_matrix(matrix.real.tolist(), named=True, keyed=bool(left)):
+        return read_edge_table(table, source)
     labels, order = match_labels(rows, table.names[left:], size, source)
     return matrix_links(matrix[:, np.argsort(order)], labels, source)
 

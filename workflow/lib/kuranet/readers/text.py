@@ -25,14 +25,14 @@ def decode(source: Source) -> None:
     encoding = _marked(data) or source.options.encoding or _wide(data) or _declared(data)
     if not encoding and len(_CONTROL.findall(data, 0, 2**12)) > 2:
         raise InputError("this is neither text nor a binary format that kuranet reads")
-    guessed = None
+    guessed = False
     if encoding or not data.isascii():
         try:
             data = _recode(data, encoding or "utf-8")
         except InputError:
             if encoding and (_marked(data) or source.options.encoding or _wide(data)):
                 raise
-            data, guessed = _code_page(data), "Windows-1252"
+            data, guessed = _code_page(data), True
         for mark in _INVISIBLE:
             data = data.replace(mark.encode(), b"")
     if b"\r" in data:
@@ -45,7 +45,9 @@ def decode(source: Source) -> None:
     if not data or data.isspace():
         raise InputError("the file is empty")
     if guessed:
-        source.note(f"the text is not UTF-8 and was read as {guessed}; if names look wrong, give --encoding")
+        source.note(
+            "the text is not UTF-8 and was read as Windows-1252; if names look wrong, give --encoding"
+        )
     source.data = data
 
 
