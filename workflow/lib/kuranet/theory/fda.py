@@ -8,7 +8,7 @@ from kuranet.curve import Curve
 from kuranet.distributions import Distribution
 from kuranet.errors import ConvergenceError
 from kuranet.theory.fields import Inputs, sweep
-from kuranet.theory.fixed_point import Floats, States, find_fixed_points
+from kuranet.theory.fixed_point import Floats, States, find_fixed_points, find_stable_fixed_points
 from kuranet.theory.problem import Problem
 from kuranet.theory.start import starting_state
 
@@ -21,7 +21,8 @@ def fda_map(inputs: Inputs, distribution: Distribution, states: States, coupling
 def solve(problem: Problem) -> Curve:
     """r by Eqs. (36) and (34)."""
     inputs = Inputs(problem.network.matrix)
-    solver = partial(find_fixed_points, partial(fda_map, inputs, problem.distribution))
+    find = find_fixed_points if inputs.symmetric else find_stable_fixed_points
+    solver = partial(find, partial(fda_map, inputs, problem.distribution))
     solution = sweep(
         problem, solver, starting_state(inputs, problem.seed), above=_incoherent_up_to(problem, inputs)
     )

@@ -25,6 +25,9 @@ class Inputs:
         self.strength: Floats = abs(matrix) @ np.ones(matrix.shape[0])
         self._divisor = np.where(self.strength > 0, self.strength, 1)
         by_source = matrix.tocsc()
+        self.symmetric = np.array_equal(by_source.indices, matrix.indices) and np.array_equal(
+            by_source.data.conj(), matrix.data
+        )
         self._whole = [by_source.real.copy(), by_source.imag.copy()] if self.lagged else [by_source]
         self._parts, self._sources = self._whole, np.ones(len(self.strength), bool)
 

@@ -96,10 +96,10 @@ def find_fixed_points(
             lanes, x, change = lanes[keep], x[keep], change[keep]
             size, damping, vanished = size[keep], damping[keep], vanished[keep]
             secants = [_Secant(*(array[keep] for array in secant)) for secant in secants]
-        previous, plain = (x, change), progress.plain[lanes]
+        previous, plain = (x, change), progress.plain[lanes] | (reach == 0)
         step = np.where(plain, np.minimum(damping, 0.5), damping)[:, None] * change
         x = x + step.view(x.dtype)
-        if secants:
+        if secants and not plain.all():
             extra = _quasi_newton_step(change, secants, damping) - step
             extra *= (~plain / np.maximum(norms(extra) / (reach * size), 1))[:, None]
             if real:  # node by node too, or a small part of the network could be thrown onto r = 0
@@ -107,6 +107,23 @@ def find_fixed_points(
                 extra = np.minimum(np.maximum(extra, -limit), limit)
             x += extra.view(x.dtype)
         x[vanished] = 0
+    return result
+
+
+def find_stable_fixed_points(apply: Map, start: States, couplings: Floats, **settings: Any) -> Solution:
+    """As ``find_fixed_points``, but a solution that the damped map leaves after a kick is not converged.
+
+    The update can settle on a point that the map spirals away from, if A is frustrated and not symmetric.
+    """
+    result = find_fixed_points(apply, start, couplings, **settings)
+    rows = np.flatnonzero((result.residual <= settings["tolerance"]) & result.states.any(axis=1))
+    if np.iscomplexobj(start) and rows.size:
+        kick = 1e-5 * np.exp(2j * np.pi * np.random.default_rng(0).random(start.shape[-1]))
+        kicked = result.states[rows] * (1 + kick)
+        probe = find_fixed_points(apply, kicked, couplings[rows], tolerance=1e-8, max_iterations=120, reach=0)
+        left = probe.residual > max(1e-4, settings["tolerance"])
+        probe.iterations[:] = result.iterations[rows]
+        result.put(rows[left], probe.take(left))
     return result
 
 

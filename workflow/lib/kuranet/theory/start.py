@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from kuranet.theory.fields import Inputs, without_phase_gain
-from kuranet.theory.fixed_point import Floats, States, find_fixed_points
+from kuranet.theory.fixed_point import Flags, Floats, States, find_fixed_points
 
 
 def starting_state(inputs: Inputs, seed: np.random.SeedSequence) -> NDArray[Any]:
@@ -16,12 +16,12 @@ def starting_state(inputs: Inputs, seed: np.random.SeedSequence) -> NDArray[Any]
     Random phases are first relaxed at k → ∞. Their fields are otherwise so weak that the TAT can fall onto
     r = 0 far above the onset.
     """
-    matrix, driven = inputs.matrix, inputs.strength > 0
+    matrix, driven = inputs.matrix, _driven_by_a_cycle(inputs)
     if not inputs.lagged and matrix.data.min() > 0:
         return driven.astype(float)
     gauge = _forest_phases(matrix)
     favoured = gauge.conj() * inputs.average(gauge[None])[0]
-    if (favoured.real[driven] > 1 - 1e-12).all():
+    if (favoured.real[inputs.strength > 0] > 1 - 1e-12).all():
         return gauge * driven
 
     def all_locked(states: States, couplings: Floats) -> States:  # Eq. (33) at k → ∞
@@ -31,11 +31,25 @@ def starting_state(inputs: Inputs, seed: np.random.SeedSequence) -> NDArray[Any]
     # Drawing the phases relative to the gauge gives A and S A S the same solution.
     first, nudge = gauge * np.exp(2j * np.pi * np.random.default_rng(seed).random((2, len(gauge))))
     infinite = np.array([np.inf])
-    first = all_locked(first[None], infinite)
+    first = all_locked(first[None] * driven, infinite)
     relaxed = find_fixed_points(all_locked, first, infinite, tolerance=1e-3, max_iterations=60)
     # The nudge keeps every direction alive, in case the relaxed state is a saddle at a finite k.
     state = relaxed.images[0]
     return state + 1e-3 * np.abs(state) * nudge
+
+
+def _driven_by_a_cycle(inputs: Inputs) -> Flags:
+    """Only these nodes can have r_n > 0: a node without input sends no field, and so on down each chain."""
+    if inputs.strength.all():
+        return inputs.strength > 0
+    from scipy.sparse import csgraph
+
+    links = abs(inputs.matrix).T.sign()
+    labels = csgraph.connected_components(links, connection="strong")[1]
+    cyclic = np.bincount(labels)[labels] > 1
+    if not cyclic.any():
+        return cyclic
+    return np.isfinite(csgraph.dijkstra(links, indices=np.flatnonzero(cyclic), min_only=True))
 
 
 def _forest_phases(matrix: sparse.csr_array) -> NDArray[Any]:

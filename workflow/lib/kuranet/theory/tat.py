@@ -7,7 +7,7 @@ import numpy as np
 from kuranet.curve import Curve
 from kuranet.theory.descent import find_largest_fixed_points
 from kuranet.theory.fields import Inputs, sweep, without_phase_gain
-from kuranet.theory.fixed_point import Flags, Floats, States, find_fixed_points
+from kuranet.theory.fixed_point import Flags, Floats, States, find_fixed_points, find_stable_fixed_points
 from kuranet.theory.locking import REACH, curve_with_locking, is_locked, is_noise
 from kuranet.theory.problem import Problem
 from kuranet.theory.start import starting_state
@@ -32,7 +32,8 @@ def solve(problem: Problem) -> Curve:
         return is_locked(detunings, couplings[:, None] * (start * inputs.strength) * states)
 
     if np.iscomplexobj(start):
-        solver = partial(find_fixed_points, apply, reach=REACH, is_noise=partial(is_noise, inputs, detunings))
+        find = find_fixed_points if inputs.symmetric else find_stable_fixed_points
+        solver = partial(find, apply, reach=REACH, is_noise=partial(is_noise, inputs, detunings))
     else:
         solver = partial(find_largest_fixed_points, apply, locked=locked)
     solution = sweep(problem, solver, start)
