@@ -84,6 +84,7 @@ def test_a_square_edge_list_needs_a_word(read, refusal):
         ("0 1 0 1\n1 0 nan 0\n0 0 0 1\n1 0 0 0\n", "line 2, column 3"),
         ("oops 1 0 1\n1 0 1 0\n0 0 0 1\n1 0 0 0\n", "line 1, column 1"),
         (",x,y,z\nx,0,1,\ny,1,0,0\nz,0,1,0\n", "line 2, column 4: the entry is missing"),
+        ("x,y,z,\n0,1,0,x\n1,0,0,y\n0,1,0,z\n", "last column"),
         (",x,y,q\nx,0,1,0\ny,1,0,0\nz,0,1,0\n", "column 'q'"),
         (",x,x,z\nx,0,1,0\nx,1,0,0\nz,0,1,0\n", "label 'x'"),
     ],

@@ -42,6 +42,7 @@ def test_other_code_pages_need_the_option(read, refusal):
     assert "--encoding" in refusal(content)
     assert "line 1" in refusal(content, encoding="utf-8")
     assert read(content, encoding="cp1251") == {("Москва", "Тула"): 1}
+    assert read(b"# " + content + b"a,b\n") == {("a", "b"): 1}
 
 
 @pytest.mark.parametrize("pack", [gzip.compress, bz2.compress, lzma.compress, lambda _: zipped("a.csv")])

@@ -38,6 +38,8 @@ def read_grid(grid: Grid, source: Source) -> Links:
 
     grid = trim_top(grid, names_ends, source)
     layout = chosen_layout(source)
+    if layout != "edges" and _labels_come_last(grid):
+        raise InputError("the matrix has its row labels in the last column; move them to the first")
     frame = _matrix_frame(grid, source.options.header)
     if frame and frame[0] and frame[1] and _labels_agree(grid) and layout != "edges":
         layout = "matrix"
@@ -155,6 +157,13 @@ def _short_header(grid: Grid) -> bool:
 
 def _labels_agree(grid: Grid) -> bool:
     return {row[0] for row in grid.head[1:]} <= set(grid.head[0])
+
+
+def _labels_come_last(grid: Grid) -> bool:
+    first, *below = grid.head
+    last = {row[-1] for row in below}
+    named = len(last) > 2 and last <= set(first[:-1]) and not all(map(is_value, last))
+    return named and all(is_value(cell) for row in below for cell in row[:-1])
 
 
 def _has_numbers_for_labels(grid: Grid) -> bool:

@@ -85,8 +85,8 @@ def _recode(data: bytes, encoding: str) -> bytes:
 def _code_page(data: bytes) -> bytes:
     """Windows-1252 for the bytes that are not UTF-8, so that a name stays one node in a file of both."""
     text = data.decode(errors="surrogateescape")
-    # Western words have an accent here and there; other scripts have long runs of high bytes.
-    if run := re.search("[\udc80-\udcff][^\0-\x7f]{3}", text):
+    # Western words have an accent here and there; other scripts have long runs. Comments may hold anything.
+    if run := re.search("(?m)^(?![#%]).*?[\udc80-\udcff][^\0-\x7f]{3}", text):
         line = text.count("\n", 0, run.start()) + 1
         raise InputError(
             f"line {line}: the text is neither UTF-8 nor Western; give --encoding, such as cp1251 or gbk"
