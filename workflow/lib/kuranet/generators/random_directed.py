@@ -23,8 +23,13 @@ class RandomDirected(Family):
         return float(self.probability) * self.nodes * (self.nodes - 1)
 
     def draw(self, rng: np.random.Generator) -> sparse.csr_array:
-        # Choosing how many pairs, then which, never visits the pairs that stay empty.
-        pairs = int(self.nodes) * (int(self.nodes) - 1)
-        chosen = rng.choice(pairs, rng.binomial(pairs, self.probability), replace=False, shuffle=False)
+        # Jumping from one edge to the next never visits the pairs that stay empty.
+        pairs, batch = int(self.nodes) * (int(self.nodes) - 1), int(self.expected_edges / 4) + 1
+        batches = [np.array([-1])]
+        while self.probability and batches[-1][-1] < pairs:
+            jumps = rng.geometric(self.probability, batch).clip(max=pairs + 1)
+            batches.append(batches[-1][-1] + np.cumsum(jumps))
+        chosen = np.concatenate(batches)[1:]
+        chosen = chosen[chosen < pairs]
         # In reading order, N off-diagonal entries lie between one diagonal entry and the next.
-        return matrix_from_keys(np.sort(chosen + chosen // self.nodes + 1), self.nodes)
+        return matrix_from_keys(chosen + chosen // self.nodes + 1, self.nodes)

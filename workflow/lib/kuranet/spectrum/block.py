@@ -37,11 +37,14 @@ class Block:
         self.matrix = matrix if self.unit == 1 else matrix / self.unit
         self.nodes = matrix.shape[0]
         self.non_negative = np.isrealobj(matrix) and matrix.data.min() > 0
-        self._refinements = perron(self.matrix)
+        self._refinements: Iterator[tuple[float, Vector]] = iter(())
 
     @cached_property
     def _pair(self) -> Eigenpair:
-        pair = Eigenpair(*next(self._refinements)) if self.non_negative else general_leader(self.matrix)
+        if self.non_negative:
+            self._refinements = perron(self.matrix)
+            return Eigenpair(*next(self._refinements))
+        pair = general_leader(self.matrix)
         return pair if pair.value.imag else Eigenpair(pair.value.real, pair.right, pair.left)
 
     @property

@@ -61,7 +61,7 @@ def by_shifts(matrix: sparse.csr_array, start: Vector) -> Vector | None:
                 or not (factors := factor(matrix, shift))
             ):
                 return None
-            typed = start + 0 * shift
+            typed = start.astype(np.result_type(start, shift))
             ritz = dominant(factors.solve, typed, score=np.abs, wanted=wanted, size=size, products=10 * size)
             solves -= ritz.products
             values = shift - 1 / ritz.values
