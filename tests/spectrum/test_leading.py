@@ -162,6 +162,11 @@ def test_a_larger_defective_matrix_is_refused_unless_it_cannot_lead():
     check(sparse.block_diag([defective(10), 2.2 * chain(2)]), 2.2)
 
 
+def test_weights_that_span_all_of_floating_point_are_refused():
+    with pytest.raises(ConvergenceError):
+        leading_eigenvalue(network([[0, 1e300, 1e-300], [1e300, 0, -1], [1, 1, 0]]))
+
+
 def test_equal_components_share_the_eigenvector():
     mode = check(sparse.kron(sparse.eye_array(5000), chain(2), format="csr"), 1)
     assert np.allclose(mode.right, 0.01) and np.allclose(mode.left, 0.01)

@@ -43,6 +43,8 @@ def dense_leader(matrix: sparse.csr_array) -> Eigenpair | None:
     """The rightmost eigenpair of a balanced matrix, or None if rounding could have moved it."""
     array, sizes = matrix.toarray(), np.abs(matrix.data)
     norm = float(np.sqrt(np.abs(array).sum(axis=0).max() * np.abs(array).sum(axis=1).max()))
+    if not np.isfinite(norm):
+        return None
     values, left, right = linalg.eig(array, left=True)
     best = rightmost(values, ROUNDING * norm)
     value = values[best]
