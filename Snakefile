@@ -1,4 +1,4 @@
-"""Networks → simulation and theories → tables → figures."""
+# Networks → simulation and theories → tables → figures.
 
 from pathlib import Path
 

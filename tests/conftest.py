@@ -23,3 +23,11 @@ def real_networks():
     if not folder.is_dir():
         pytest.skip("set KURANET_NETWORKS to a folder with the published networks")
     return folder
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _no_cluster(tmp_path_factory):
+    """Snakemake's SLURM plugin asks for a controller at start-up, and must not find the user's own."""
+    empty = tmp_path_factory.mktemp("slurm") / "empty.conf"
+    empty.touch()
+    os.environ["SLURM_CONF"] = str(empty)

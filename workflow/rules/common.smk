@@ -1,4 +1,4 @@
-"""The checked config, and what every rule shares."""
+# The checked config, and what every rule shares.
 
 import re
 import shlex
@@ -89,7 +89,11 @@ def node_curves():
         if plan.examples[example].node_table
         for path in realization_files(
             example,
-            [name for name in plan.methods(example) if name not in THEORIES or THEORIES[name].needs_frequencies],
+            [
+                name
+                for name in plan.methods(example)
+                if name not in THEORIES or THEORIES[name].needs_frequencies
+            ],
         )
     ]
 

@@ -83,7 +83,12 @@ rule claims:
     output:
         table=f"{TABLES}/claims.parquet",
         page=f"{plan.results}/claims.md",
-        html=report(f"{plan.results}/claims.html", caption="../report/claims.rst", category="Claims", labels={"page": "claims"}),
+        html=report(
+            f"{plan.results}/claims.html",
+            caption="../report/claims.rst",
+            category="Claims",
+            labels={"page": "claims"},
+        ),
     log:
         f"{LOGS}/tables/claims.log",
     group:

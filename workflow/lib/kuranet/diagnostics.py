@@ -61,7 +61,7 @@ class Inspection:
         return asdict(self)
 
 
-def inspect_network(network: Network, distribution: Distribution | None = None) -> Inspection:
+def inspect_network(network: Network, distribution: Distribution | str | None = None) -> Inspection:
     """Predict the onset of synchronization, and say how far the prediction can be trusted.
 
     >>> inspect_network(Network.from_matrix([[0, 1], [0, 0]], rows="sources")).nodes_without_input

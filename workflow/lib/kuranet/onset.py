@@ -4,7 +4,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from kuranet.distributions import Distribution, Parabola
+from kuranet.distributions import Distribution, as_distribution
 from kuranet.errors import ConvergenceError, NotApplicableError
 from kuranet.network import Network
 from kuranet.spectrum import degree_eigenvalue, leading_eigenvalue, strong_component_sizes
@@ -13,7 +13,7 @@ from kuranet.traits import Traits
 _LAG_FREE: WeakKeyDictionary[Network, Network] = WeakKeyDictionary()
 
 
-def critical_coupling(network: Network, distribution: Distribution | None = None) -> float:
+def critical_coupling(network: Network, distribution: Distribution | str | None = None) -> float:
     """Eqs. (15) and (37): k_c = k0 / λ, by default for the paper's parabola.
 
     Raises ``NotApplicableError``, with the reason, where the theory gives no finite k_c.
@@ -26,7 +26,7 @@ def critical_coupling(network: Network, distribution: Distribution | None = None
     return _onset(leading_eigenvalue(network).real, distribution)
 
 
-def reference_coupling(network: Network, distribution: Distribution | None = None) -> float | None:
+def reference_coupling(network: Network, distribution: Distribution | str | None = None) -> float | None:
     """The unit of k/k_c in tables, or None if the network offers none.
 
     It is k_c where that exists, the k_c of |A| for a network with lags, and k0 / Re λ for a complex λ.
@@ -40,7 +40,7 @@ def reference_coupling(network: Network, distribution: Distribution | None = Non
     return _onset(growth, distribution) if growth > 0 else None
 
 
-def mean_field_coupling(network: Network, distribution: Distribution | None = None) -> float:
+def mean_field_coupling(network: Network, distribution: Distribution | str | None = None) -> float:
     """Eqs. (19) and (29): k_mf = k0 ⟨d_in⟩ / ⟨d_in d_out⟩, with signed degrees if some weights are negative.
 
     Raises ``NotApplicableError`` where that is not a positive number.
@@ -72,8 +72,8 @@ def traits_of(network: Network) -> Traits:
     return Traits(signed=network.signed, lagged=network.lagged, no_onset=reason)
 
 
-def _onset(eigenvalue: float, distribution: Distribution | None) -> float:
-    return float((Parabola() if distribution is None else distribution).k0 / eigenvalue)
+def _onset(eigenvalue: float, distribution: Distribution | str | None) -> float:
+    return float(as_distribution(distribution).k0 / eigenvalue)
 
 
 def _no_onset(network: Network) -> str | None:

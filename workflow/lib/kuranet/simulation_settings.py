@@ -16,7 +16,7 @@ class SimulationSettings:
 
     protocol: Literal["independent", "upward", "downward"] = "independent"
     precision: Literal["float32", "float64"] = "float32"
-    tolerance: float = 1e-4
+    tolerance: float = 1e-5
     window: float = 35.0
     max_relaxation_windows: int = 40
     min_averaging_windows: int = 8

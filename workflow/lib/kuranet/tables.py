@@ -54,7 +54,7 @@ def compare(curves: pd.DataFrame) -> pd.DataFrame:
                     "example": example,
                     "realization": realization,
                     "method": method,
-                    "gap": np.abs(excess).mean(),
+                    "distance": np.abs(excess).mean(),
                     "relative_excess": excess.mean() / simulated[-1] ** 2,
                     "half_rise": crossing(k, r, half),
                     "onset_shift": crossing(k, simulated, half) - crossing(k, r, half),

@@ -47,7 +47,10 @@ def _tat_tracks(example: str) -> Claim:
         "The TAT tracks single realizations better than the FDA",
         "the FDA deviates by a small but noticeable amount",
         "the TAT's mean distance from each simulated r² over the FDA's, k/k_c from 1.2",
-        lambda run: run.distances(example, "tat", "gap").mean() / run.distances(example, "fda", "gap").mean(),
+        lambda run: (
+            run.distances(example, "tat", "distance").mean()
+            / run.distances(example, "fda", "distance").mean()
+        ),
         high=1,
         any_size=True,
     )

@@ -60,7 +60,7 @@ def as_html(verdicts: pd.DataFrame) -> str:
     """The same page for a browser."""
     from markdown_it import MarkdownIt
 
-    style = "body{font-family:sans-serif} table{border-collapse:collapse} td,th{border:1px solid #ccc;padding:4px 8px}"
+    style = "body{font-family:sans-serif} td,th{border-bottom:1px solid #ccc;padding:4px 8px}"
     body = MarkdownIt().enable("table").render(as_markdown(verdicts))
     return f'<!doctype html><meta charset="utf-8"><title>Claims</title><style>{style}</style>\n{body}'
 

@@ -118,7 +118,7 @@ def _choose_couplings(
         driven = found.nodes - found.nodes_without_input
         typical = (given.distribution.k0 if given.distribution else 1) * driven / given.network.total_weight
         values = [float(f"{k:.3g}") for k in typical * np.geomspace(0.1, 20, 24)]
-        remark = f"Note: With no k_c, the couplings run from {values[0]:g} to {values[-1]:g}; --couplings sets others."
+        remark = f"Note: With no k_c, k runs from {values[0]:g} to {values[-1]:g}; --couplings sets others."
         return {"unit": "absolute", "values": values}, [remark]
     stand_in = "the k_c without lags" if given.network.lagged else "k0 over the real part of λ"
     remarks = [f"Note: k/k_c is in units of {unit:.4g}, {stand_in}."] if unit and found.no_onset else []

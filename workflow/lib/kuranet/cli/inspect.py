@@ -47,7 +47,7 @@ def describe(given: Input, found: Inspection) -> str:
         "Leading eigenvalue": eigenvalue,
         "Critical coupling k_c": _number(found.critical_coupling),
         "Mean-field coupling k_mf": _number(found.mean_field_coupling),
-        "Inputs of a typical node": f"{found.median_inputs:g} (worth {found.effective_inputs:.3g} of equal weight)",
+        "Inputs of a typical node": f"{found.median_inputs:g} (effectively {found.effective_inputs:.3g})",
         "Nodes without input": found.nodes_without_input,
         "Separate parts": found.weak_components,
         "Nodes in the eigenvector": _share(found.participation),

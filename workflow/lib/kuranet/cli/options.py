@@ -1,7 +1,7 @@
 """Options that several commands share, and the input that they describe."""
 
 from collections.abc import Callable
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import wraps
 from inspect import Parameter, signature
 from pathlib import Path
@@ -49,9 +49,12 @@ def load_input(
     ] = None,
     target: Annotated[str | None, Option(metavar="COLUMN", help="The driven node.")] = None,
     weight: Annotated[str | None, Option(metavar="COLUMN", help="The edge's weight.")] = None,
-    lag: Annotated[str | None, Option(metavar="COLUMN", help="The edge's phase lag, in radians.")] = None,
+    lag: Annotated[
+        str | None, Option(metavar="COLUMN", help="The edge's phase lag in radians, or none.")
+    ] = None,
     where: Annotated[
-        list[str] | None, Option(metavar="COLUMN=A,B", help="Keep only these rows. Repeatable.")
+        list[str] | None,
+        Option(metavar="COLUMN=A,B", help="Keep only these rows, or with != drop them. Repeatable."),
     ] = None,
     sheet: Annotated[str | None, Option(help="The sheet of a workbook.")] = None,
     variable: Annotated[str | None, Option(help="The variable of a .mat or .npz file.")] = None,
@@ -67,6 +70,7 @@ def load_input(
     frequencies: Annotated[
         Path | None, Option(metavar="FILE", help="Measured frequencies, by node name.")
     ] = None,
+    column: Annotated[str | None, Option(help="The column of frequencies, if that file has several.")] = None,
 ) -> Input:
     """Read the network and its frequencies."""
     given = locals()
@@ -78,7 +82,10 @@ def load_input(
     network, measured = read_network(file, **options), None
     if frequencies:
         spelling = {name: options[name] for name in ("encoding", "decimal") if options[name]}
-        measured = read_frequencies(frequencies, network, **spelling)
+        spelling |= {"column": column} if column else {}
+        notes = list(network.reading.notes)
+        measured = read_frequencies(frequencies, network, note=notes.append, **spelling)
+        network = replace(network, reading=replace(network.reading, notes=tuple(notes)))
         wanted = {"file": str(frequencies.absolute()), "file_options": spelling}
     else:
         wanted = {"distribution": "parabola", "centre": 0.0, "width": 1.0} | wanted

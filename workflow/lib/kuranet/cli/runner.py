@@ -63,7 +63,7 @@ class Run:
             if occupied and previous != wanted:
                 if not force:
                     raise InputError(
-                        f"{self.results} holds the results of another input, or of one read with other options. "
+                        f"{self.results} holds the results of another input, or of other reading options. "
                         "Choose another --out, or add --force to replace them."
                     )
                 for folder in ("realizations", "tables/examples", "logs") if stale else ():
@@ -143,7 +143,7 @@ def _failure(lines: list[str], log: Path) -> KuranetError:
             return InputError(line.removeprefix("error: ").strip())
         if line.startswith("MissingRuleException"):
             return InputError(
-                f"{following.split(' (if')[0].strip()}. Targets are figure1 to figure6, tables, extensions and paths."
+                f"{following.split(' (if')[0].strip()}. Try figure1 to figure6, tables or extensions."
             )
         if line.startswith("LockException"):
             return KuranetError(

@@ -68,7 +68,7 @@ def signed(sheet: Sheet) -> Figure:
 
 
 def tracking(sheet: Sheet) -> Figure:
-    """Figure 5: each realization's theory against its simulation, at the coupling nearest the one asked for."""
+    """Figure 5: each realization's theory against its simulation, at the nearest coupling."""
     figure, panels = sheet.panels(1, 2, width=1.5, aspect=1.02, sharex=True, sharey=True)
     curves = sheet.tables["order_parameter"]
     wanted = sheet.options["k_over_kc"] or curves["k_over_kc"].max()

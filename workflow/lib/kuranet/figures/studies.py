@@ -38,15 +38,13 @@ def phase_lags(sheet: Sheet) -> Figure:
     members = [rows for _, rows in summary.groupby("example", sort=False)]
     figure, panels = sheet.panels(2, len(members), width=2, aspect=0.95, sharex=True, sharey="row")
     for rows, above, below in zip(members, panels, panels[len(members) :], strict=False):
-        for method, changes in (
-            ("simulation", {}),
-            ("tat", {"label": "Eq. (32)"}),
-            ("rotating", {"linestyle": SOLID}),
-        ):
-            sheet.means(above, rows, method, y="r", **changes)
+        sheet.means(above, rows, "simulation", y="r")
+        sheet.means(above, rows, "tat", y="r", label="Eq. (32)")
+        sheet.means(above, rows, "rotating", y="r", linestyle=SOLID)
         # Without a group there is no rate to speak of.
-        for method, changes in (("simulation", {}), ("rotating", {"linestyle": SOLID})):
-            sheet.means(below, rows[rows["r_mean"] > 0.2], method, y="omega", **changes)
+        grouped = rows[rows["r_mean"] > 0.2]
+        sheet.means(below, grouped, "simulation", y="omega")
+        sheet.means(below, grouped, "rotating", y="omega", linestyle=SOLID)
         below.axhline(0, **sheet.line("tat", label="Eq. (32)"))
         below.set_xlabel("$k$ / lag-free $k_c$")
     panels[0].set_ylabel("$r$")
@@ -87,7 +85,7 @@ def scale_free(sheet: Sheet) -> Figure:
     measures = measures.assign(ratio=measures["mean_field_coupling"] / measures["critical_coupling"])
     names = [chr(ord("a") + index) for index in range(len(members))]
     for method, rows in measures.groupby("method", sort=False):
-        axes, column = (onsets, "ratio") if method == "simulation" else (gaps, "gap")
+        axes, column = (onsets, "ratio") if method == "simulation" else (gaps, "distance")
         found = rows.groupby("example")[column].agg(["mean", "std"]).reindex(members)
         look = sheet.line(str(method), linestyle="none", marker="o", markersize=3, label=None)
         axes.errorbar(names, found["mean"], found["std"], elinewidth=0.6, capsize=1.5, **look)

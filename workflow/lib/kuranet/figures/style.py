@@ -96,7 +96,7 @@ class Sheet:
         bars: bool = False,
         **changes: Any,
     ) -> None:
-        """A method's mean curve if it was computed, with standard deviations for the simulation or on request."""
+        """A method's mean curve, if computed. The simulation always gets its standard deviations."""
         rows = summary[summary["method"] == method]
         if not rows.empty:
             errors = rows[f"{y}_std"].fillna(0) if bars or method == "simulation" else None

@@ -58,7 +58,9 @@ class Frequencies(Section):
     centre: float
     width: PositiveFloat
     file: str | None = None
-    file_options: dict[Literal["encoding", "decimal", "delimiter", "sheet"], str] = {}
+    file_options: dict[
+        Literal["column", "sheet", "header", "delimiter", "decimal", "encoding"], bool | int | str
+    ] = {}
 
 
 class Couplings(Section):

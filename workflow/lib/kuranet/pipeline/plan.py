@@ -78,7 +78,7 @@ class Plan:
         return methods
 
     def network_script(self, name: str) -> str:
-        """Readers are kept out of the generating script, so that mending one rebuilds no generated example."""
+        """Two scripts, so that mending a file reader rebuilds no generated example."""
         example = self.examples[name]
         return "read_network" if "file" in example.network or example.frequencies.file else "generate_network"
 

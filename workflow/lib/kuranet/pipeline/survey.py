@@ -18,7 +18,7 @@ CACHE = Path(".snakemake", "kuranet")
 
 @dataclass(frozen=True)
 class Survey:
-    """``no_unit`` says why couplings cannot be given relative to k_c; ``spread``, whether frequencies differ."""
+    """``no_unit`` is why couplings cannot be relative to k_c. ``spread`` is whether frequencies differ."""
 
     nodes: int
     edges: float

@@ -2,6 +2,7 @@
 
 from collections.abc import Generator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -69,7 +70,7 @@ class Observer:
 
     def __init__(self, network: Network, frequencies: Vector, settings: SimulationSettings) -> None:
         self.network, self.settings = network, settings
-        self.influence = np.bincount(network.matrix.indices, np.abs(network.matrix.data), network.nodes)
+        self.influence: Vector = abs(network.matrix).sum(axis=0)
         self.spread = float(np.ptp(np.percentile(frequencies, [25, 75])) or np.std(frequencies))
         self.total_weight = float(self.influence.sum())
 
@@ -134,7 +135,7 @@ class _Average:
 
     def __init__(self, phases: Vector) -> None:
         self.start, self.time = phases, 0.0
-        self.integral = np.zeros(len(phases), complex)
+        self.integral: NDArray[Any] = np.zeros(len(phases), complex)
         self.values: list[float] = []
 
     def add(self, arrival: Arrival, r: float) -> None:

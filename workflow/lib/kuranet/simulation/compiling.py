@@ -23,9 +23,9 @@ def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
     dispatcher = numba.njit(function, nogil=True, error_model="numpy")
     folder = _cache_folder()
     if folder:
-        previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)  # type: ignore[attr-defined]
+        previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
         dispatcher.enable_caching()
-        numba.config.CACHE_DIR = previous  # type: ignore[attr-defined]
+        numba.config.CACHE_DIR = previous
         compile_now = dispatcher.compile
 
         @wraps(compile_now)
@@ -37,7 +37,7 @@ def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
                     # A full disk loses only the cached copy; the code is in memory by now.
                     return compile_now(signature)
 
-        dispatcher.compile = compile_alone  # type: ignore[method-assign]
+        dispatcher.compile = compile_alone
     return dispatcher
 
 

@@ -1,6 +1,6 @@
 """The one interface to the compiled kernel: several copies of a network, advanced side by side."""
 
-from collections.abc import Generator, Iterable
+from collections.abc import Generator, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -71,13 +71,22 @@ class Lanes:
         )
         self.step = Step(np.zeros(lanes), np.zeros(lanes), np.zeros(lanes), np.zeros((2, 2, lanes)))
         self.clocks = Clocks._make([*np.ones((6, lanes)), np.zeros(lanes, np.int64)])
-        self.shares = self._share_panels(min(int(threads), panels, numba.config.NUMBA_NUM_THREADS))  # type: ignore[attr-defined]
+        self.shares = self._share_panels(min(int(threads), panels, numba.config.NUMBA_NUM_THREADS))
         self.inputs = max(int(np.diff(network.matrix.indptr).max()), 1)
         self.steps_per_call = 1 + EDGES_PER_CALL // (STAGES * (network.edges + 10 * nodes + 1000))
 
     def run(self, journeys: Iterable[Journey], tolerance: float) -> None:
         """Carry every journey to its end. With an infinite tolerance, steps are as long as allowed."""
-        waiting = iter(journeys)
+        if self.shares is None:
+            return self._run(iter(journeys), tolerance)
+        previous = numba.get_num_threads()
+        numba.set_num_threads(len(self.shares) - 1)
+        try:
+            self._run(iter(journeys), tolerance)
+        finally:
+            numba.set_num_threads(previous)
+
+    def _run(self, waiting: Iterator[Journey], tolerance: float) -> None:
         running: dict[int, tuple[Journey, Leg]] = {}
         clocks, width = self.clocks, (0,) * self.count
         while True:

@@ -118,7 +118,7 @@ def _on_all_panels(
 def _on_threads(
     layout: Layout, state: State, step: Step, task: int, stage: int, shares: Any, lanes: Any
 ) -> None:
-    for thread in prange(len(shares) - 1):  # type: ignore[attr-defined]
+    for thread in prange(len(shares) - 1):
         _on_panels(layout, state, step, task, stage, shares[thread], shares[thread + 1], lanes)
 
 

@@ -28,7 +28,7 @@ def load_realization(job: Job, example: str, realization: int) -> tuple[Network,
     else:
         network = draw_network(job, example, realization)
     if "file" in measured:
-        frequencies = read_frequencies(measured["file"], network, **measured["file_options"])
+        frequencies = read_frequencies(measured["file"], network, note=print, **measured["file_options"])
     else:
         frequencies = draw_frequencies(job, example, realization, network.nodes)
     for source in (wiring, measured):

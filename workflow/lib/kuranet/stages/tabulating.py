@@ -40,15 +40,19 @@ def tabulate_study(job: Job, curves: list[Path], networks: list[Path], summary: 
     points, sources = _gather(curves)
     if (distances := compare(points)).empty:
         raise InputError("a study needs a simulation with couplings from 1.2 k_c up")
-    _save(job, sources, summary, members.merge(summarize(points)))
+    rows = _gather(networks)[0]
+    _save(job, sources, summary, members.merge(summarize(points), on="example"))
     _save(
-        job, sources, measures, members.merge(distances).merge(_gather(networks)[0].drop(columns="warnings"))
+        job,
+        sources,
+        measures,
+        members.merge(distances, on="example").merge(rows, on=["example", "realization"]),
     )
 
 
 def tabulate_nodes(job: Job, curves: list[Path], output: Path) -> None:
     """One row for each node at each coupling, of every method that resolves nodes."""
-    sources = {}
+    sources: dict[str, Any] = {}
     for path in curves:
         sources |= _sources(*read_table(path, skip=NODE_COLUMNS))
     write_table(output, _node_rows(curves), metadata_of(job | {"sources": sources}))
@@ -75,7 +79,8 @@ def _node_rows(curves: list[Path]) -> Iterator[pa.Table]:
 
 def _gather(paths: list[Path]) -> tuple[pd.DataFrame, dict[str, Any]]:
     """The files' rows, and the parameters that made them, once for each example and method."""
-    tables, sources = [], {}
+    tables = []
+    sources: dict[str, Any] = {}
     for path in paths:
         table, metadata = read_table(path, skip=NODE_COLUMNS)
         tables.append(table)

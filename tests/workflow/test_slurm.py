@@ -1,0 +1,30 @@
+import os
+import re
+import shutil
+from importlib.util import find_spec
+from pathlib import Path
+
+import pytest
+
+PROGRAMS = ("sbatch", "slurmctld", "slurmd", "munged")
+MISSING = [name for name in PROGRAMS if not shutil.which(name, path=f"{os.environ['PATH']}:/usr/sbin")]
+if not find_spec("snakemake_executor_plugin_slurm"):
+    MISSING.append("Snakemake's SLURM plugin")
+
+
+@pytest.mark.skipif(
+    bool(MISSING) and not os.environ.get("KURANET_REQUIRE_SLURM"),
+    reason=f"SLURM is absent: no {', '.join(MISSING)}",
+)
+def test_a_real_cluster_gives_the_local_numbers_in_few_submissions(fresh, finished):
+    fresh.run(
+        *("--profile", "config/profiles/slurm", "--retries", "0"),
+        *("--slurm-status-command", "squeue", "--slurm-init-seconds-before-status-checks", "2"),
+        *("--seconds-between-status-checks", "1"),
+        wrapper=[Path(__file__).with_name("with_slurm.sh")],
+    )
+    fresh.assert_same_numbers(finished)
+    states = re.findall(r"JobState=(\w+)", (fresh.folder / "slurm-jobs.txt").read_text())
+    # One for each of three realizations, one for the node table, and one for all other tables and figures.
+    assert states == ["COMPLETED"] * 5
+    assert fresh.jobs() == {}
