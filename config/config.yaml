@@ -78,18 +78,19 @@ studies:
     base:
       realizations: 5
       network: {family: regular, nodes: 1500}
-      couplings: {values: [0.6, 0.8, 0.9, 1, 1.1, 1.2, 1.3, 1.4, 1.6, 1.8, 2, 2.5, 3, 4, 5, 6]}
+      couplings: {values: [0.6, 0.9, 1, 1.1, 1.2, 1.3, 1.4, 1.6, 2, 2.5, 3, 4]}
       theories: [tat]
+      solvers: {tat: {max_iterations: 800}}
     cases:
       symmetric_signs: {signs: {positive: 0.54, drawn: per_pair}}
       a_sign_each_direction: {signs: {positive: 0.54, drawn: per_edge}}
-    sweep: {key: network.degree, values: [100, 200, 400, 800, 1400]}
+    sweep: {key: network.degree, values: [100, 200, 400, 800, 1200]}
   scale_free:
     figure: scale_free
     base:
       realizations: 5
       network: {family: scale_free, nodes: 3000, exponent: 2.5, minimum_degree: 30}
-      couplings: {values: [0.5, 0.7, 0.8, 0.9, 1, 1.1, 1.2, 1.3, 1.4, 1.6, 1.8, 2, 2.25, 2.5, 2.75, 3]}
+      couplings: {values: [0.6, 0.8, 0.9, 1, 1.1, 1.2, 1.3, 1.4, 1.6, 2, 2.5, 3]}
       theories: [tat, fda, dmft, rotating]
     cases:
       uncorrelated: {}
@@ -107,7 +108,7 @@ studies:
     base:
       realizations: 5
       network: {family: random_directed, nodes: 1500, probability: 0.26666666666666666}
-      couplings: {values: [0.5, 0.7, 0.8, 0.9, 1, 1.1, 1.2, 1.3, 1.4, 1.6, 1.8, 2, 2.25, 2.5, 2.75, 3]}
+      couplings: {values: [0.6, 0.8, 0.9, 1, 1.1, 1.2, 1.3, 1.4, 1.6, 2, 2.5, 3]}
       theories: [tat, fda, rotating]
       spectrum: true
     cases:

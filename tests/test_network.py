@@ -4,10 +4,10 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from reference import WEIGHTS, random_matrix
 from scipy import sparse
 
 from kuranet import InputError, Network
+from reference import WEIGHTS, random_matrix
 
 
 @given(st.integers(0, 2**32), st.integers(1, 12), st.sampled_from(list(WEIGHTS)))

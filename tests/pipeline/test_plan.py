@@ -2,7 +2,6 @@ import re
 
 import pytest
 import yaml
-from project import ROOT
 
 from kuranet import InputError
 from kuranet.pipeline import resources
@@ -10,6 +9,7 @@ from kuranet.pipeline.config import Config, Example, Figure, Study, merge
 from kuranet.pipeline.fingerprints import PACKAGE, imported_files
 from kuranet.pipeline.plan import Plan
 from kuranet.simulation_settings import SimulationSettings
+from project import ROOT
 
 PAPER = yaml.safe_load((ROOT / "config" / "config.yaml").read_text())
 

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
-from reference import random_matrix
 
 from kuranet import InputError, Network, critical_coupling, read_network, simulate, simulate_curve
 from kuranet.simulation.averaging import group_rate, has_trend, standard_error
+from reference import random_matrix
 
 NODES = 200
 

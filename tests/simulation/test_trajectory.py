@@ -2,10 +2,11 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from reference import WEIGHTS, final_phases, random_matrix, velocity
 from scipy import sparse
 
 from kuranet import ConvergenceError, InputError, Network, integrate
+from kuranet.simulation.kernel import ERROR_WEIGHTS, STAGE_TIMES
+from reference import WEIGHTS, final_phases, random_matrix, velocity
 
 
 def problem(seed, nodes, density, kind):
@@ -68,6 +69,12 @@ def test_the_order_is_five():
         for step in steps
     ]
     assert np.polyfit(np.log(steps), np.log(errors), 1)[0] == pytest.approx(5, abs=0.1)
+
+
+def test_the_error_estimate_vanishes_for_cubics_only():
+    moments = np.array([ERROR_WEIGHTS @ STAGE_TIMES**power for power in range(5)])
+    np.testing.assert_allclose(moments[:4], 0, atol=1e-14)
+    assert abs(moments[4]) > 1e-4
 
 
 def test_a_stiff_hub_settles_where_it_must():

@@ -12,23 +12,32 @@ from numba import njit
 from numpy.typing import NDArray
 
 from kuranet.simulation.layout import CHUNK, PANEL, Layout
-from kuranet.simulation.simd import fma, larger, like, load, nearest, store
+from kuranet.simulation.simd import fma, larger, like, load, load_four, nearest, store
 
-# The Dormand-Prince 5(4) pair. The last stage is evaluated at the result, and starts the next step.
+# Tsitouras' Runge-Kutta pair of orders 5 and 4. Its last stage is also the next step's first.
 STAGES = 7
-TABLEAU = np.array(
+_ROWS = (
+    (),
+    (0.161,),
+    (-0.008480655492356989, 0.335480655492357),
+    (2.8971530571054935, -6.359448489975075, 4.3622954328695815),
+    (5.325864828439257, -11.748883564062828, 7.4955393428898365, -0.09249506636175525),
+    (5.86145544294642, -12.92096931784711, 8.159367898576159, -0.071584973281401, -0.028269050394068383),
+    (0.09646076681806523, 0.01, 0.4798896504144996, 1.379008574103742, -3.290069515436081, 2.324710524099774),
+)
+TABLEAU = np.array([row + (0,) * (STAGES - len(row)) for row in _ROWS], float)
+STAGE_TIMES = np.array([0, 0.161, 0.327, 0.9, 0.9800255409045097, 1, 1])
+ERROR_WEIGHTS = np.array(
     [
-        [0, 0, 0, 0, 0, 0],
-        [1 / 5, 0, 0, 0, 0, 0],
-        [3 / 40, 9 / 40, 0, 0, 0, 0],
-        [44 / 45, -56 / 15, 32 / 9, 0, 0, 0],
-        [19372 / 6561, -25360 / 2187, 64448 / 6561, -212 / 729, 0, 0],
-        [9017 / 3168, -355 / 33, 46732 / 5247, 49 / 176, -5103 / 18656, 0],
-        [35 / 384, 0, 500 / 1113, 125 / 192, -2187 / 6784, 11 / 84],
+        -0.00178001105222577714,
+        -0.0008164344596567469,
+        0.007880878010261995,
+        -0.1447110071732629,
+        0.5823571654525552,
+        -0.45808210592918697,
+        1 / 66,
     ]
 )
-STAGE_TIMES = np.array([0, 1 / 5, 3 / 10, 4 / 5, 8 / 9, 1, 1])
-ERROR_WEIGHTS = np.array([71 / 57600, 0, -71 / 16695, 71 / 1920, -17253 / 339200, 22 / 525, -1 / 40])
 
 # Taylor coefficients of sin(πx)/x and cos(πx) in x², highest first. Single precision needs the last 7.
 SINE = np.array([(-1) ** n * pi ** (2 * n + 1) / factorial(2 * n + 1) for n in range(11, -1, -1)])
@@ -71,23 +80,20 @@ def sum_fields(layout: Layout, waves: Any, fields: Any, panel: int, lanes: Any) 
         store(fields, (row + layout.imaginary_rows) * width, zero)
     for chunk in range(layout.panel_starts[panel], layout.panel_starts[panel + 1]):
         a = b = c = d = zero
-        # Unsigned indices spare numba's check for negative ones.
-        edge, end = np.uint64(layout.chunk_starts[chunk]), np.uint64(layout.chunk_starts[chunk + 1])
-        one, two, three = np.uint64(1), np.uint64(2), np.uint64(3)
+        start, end = layout.chunk_starts[chunk], layout.chunk_starts[chunk + 1]
         if len(weights):
-            while edge < end:
-                a = fma(load(waves, sources[edge] * width, pair), weights[edge], a)
-                b = fma(load(waves, sources[edge + one] * width, pair), weights[edge + one], b)
-                c = fma(load(waves, sources[edge + two] * width, pair), weights[edge + two], c)
-                d = fma(load(waves, sources[edge + three] * width, pair), weights[edge + three], d)
-                edge += np.uint64(CHUNK)
+            for edge in range(start, end, CHUNK):
+                i, j, k, m = load_four(sources, edge)
+                # Unsigned indices spare numba's check for negative ones.
+                a = fma(load(waves, i * width, pair), weights[np.uint64(edge)], a)
+                b = fma(load(waves, j * width, pair), weights[np.uint64(edge + 1)], b)
+                c = fma(load(waves, k * width, pair), weights[np.uint64(edge + 2)], c)
+                d = fma(load(waves, m * width, pair), weights[np.uint64(edge + 3)], d)
         else:
-            while edge < end:
-                a = a + load(waves, sources[edge] * width, pair)
-                b = b + load(waves, sources[edge + one] * width, pair)
-                c = c + load(waves, sources[edge + two] * width, pair)
-                d = d + load(waves, sources[edge + three] * width, pair)
-                edge += np.uint64(CHUNK)
+            for edge in range(start, end, CHUNK):
+                i, j, k, m = load_four(sources, edge)
+                a, b = a + load(waves, i * width, pair), b + load(waves, j * width, pair)
+                c, d = c + load(waves, k * width, pair), d + load(waves, m * width, pair)
         for slot, total in enumerate((a, b, c, d)):
             at = layout.rows[chunk, slot] * width
             store(fields, at, fma(total, layout.chunk_signs[chunk], load(fields, at, pair)))

@@ -18,8 +18,8 @@ from kuranet.simulation.compiling import compiled
 
 PANEL = 512
 CHUNK = 4
-# Most of a small first-level cache, and of a small second-level one.
-TILE_BYTES = (24_576, 393_216)
+# A small first-level cache, and most of a small second-level one.
+TILE_BYTES = (32_768, 393_216)
 # Below this mean length, a segment's overhead costs more than the cache saves.
 SHORTEST_SEGMENT = 16
 

@@ -6,6 +6,7 @@ Nothing is reassociated, so one lane's result never depends on its neighbours.
 """
 
 import operator
+import sys
 from collections.abc import Callable
 from typing import Any
 
@@ -42,10 +43,10 @@ def _coerce(context: Any, builder: Any, value: Any, given: Any, wanted: Vector) 
     return (builder.fpext if wanted.dtype.bitwidth > given.dtype.bitwidth else builder.fptrunc)(value, target)
 
 
-def _address(context: Any, builder: Any, signature: Any, arguments: Any, vector: Vector) -> Any:
+def _address(context: Any, builder: Any, signature: Any, arguments: Any, pointee: Any) -> Any:
     data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
     index = context.cast(builder, arguments[1], signature.args[1], types.intp)
-    return builder.bitcast(builder.gep(data, [index]), context.get_value_type(vector).as_pointer())
+    return builder.bitcast(builder.gep(data, [index]), pointee.as_pointer())
 
 
 @intrinsic
@@ -54,7 +55,8 @@ def load(_: Any, array: Any, index: Any, width: Any) -> Any:
     vector = Vector(array.dtype, width.count)
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.load(_address(context, builder, signature, arguments, vector), align=4)
+        address = _address(context, builder, signature, arguments, context.get_value_type(vector))
+        return builder.load(address, align=4)
 
     return vector(array, index, width), emit
 
@@ -66,10 +68,29 @@ def store(_: Any, array: Any, index: Any, value: Any) -> Any:
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         rounded = _coerce(context, builder, arguments[2], value, vector)
-        builder.store(rounded, _address(context, builder, signature, arguments, vector), align=4)
+        builder.store(rounded, _address(context, builder, signature, arguments, rounded.type), align=4)
         return context.get_dummy_value()
 
     return types.none(array, index, value), emit
+
+
+@intrinsic
+def load_four(_: Any, array: Any, index: Any) -> Any:
+    """Four neighbouring unsigned integers by one wide load, which leaves the load units to the vectors."""
+    bits, result = array.dtype.bitwidth, types.UniTuple(types.intp, 4)
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        wide = ir.IntType(4 * bits)
+        word = builder.load(_address(context, builder, signature, arguments, wide), align=2)
+        shifts = range(0, 4 * bits, bits)
+        parts = [builder.trunc(builder.lshr(word, wide(shift)), ir.IntType(bits)) for shift in shifts]
+        if sys.byteorder == "big":
+            parts.reverse()
+        return context.make_tuple(
+            builder, result, [context.cast(builder, part, array.dtype, types.intp) for part in parts]
+        )
+
+    return result(array, index), emit
 
 
 @intrinsic
