@@ -106,10 +106,11 @@ def test_weights_beyond_single_precision(scale):
     np.testing.assert_allclose(integrate(scaled, frequencies, [0.2 / scale], start, 5.0), expected, atol=1e-4)
 
 
-def test_running_out_of_steps_is_an_error():
+@pytest.mark.parametrize("coupling", [1e6, 1e307])
+def test_running_out_of_steps_is_an_error(coupling):
     _, network, frequencies, start = problem(6, 10, 1, "unit")
     with pytest.raises(ConvergenceError, match="max_steps"):
-        integrate(network, frequencies, [1e6], start, max_steps=100)
+        integrate(network, frequencies, [coupling], start, max_steps=100)
 
 
 @pytest.mark.parametrize(

@@ -32,11 +32,17 @@ rule joined_table:
             with_spectrum(plan.run) if wildcards.table == "spectrum" else plan.run, wildcards.table
         ),
     output:
-        report(
+        table=report(
             f"{TABLES}/{{table}}.parquet",
             caption="../report/table.rst",
             category="Tables",
-            labels={"table": "{table}"},
+            labels={"table": "{table}", "form": "Parquet"},
+        ),
+        page=report(
+            f"{plan.results}/report/{{table}}.html",
+            caption="../report/table.rst",
+            category="Tables",
+            labels={"table": "{table}", "form": "first rows"},
         ),
     log:
         f"{LOGS}/tables/{{table}}.log",
@@ -51,7 +57,7 @@ rule joined_table:
     params:
         job=plan.job("join_tables"),
     shell:
-        "stage join_tables {log:q} {params.job:q} --parts {input:q} --output {output:q}"
+        "stage join_tables {log:q} {params.job:q} --parts {input:q} --output {output.table:q} --page {output.page:q}"
 
 
 rule node_table:
@@ -84,7 +90,7 @@ rule claims:
         table=f"{TABLES}/claims.parquet",
         page=f"{plan.results}/claims.md",
         html=report(
-            f"{plan.results}/claims.html",
+            f"{plan.results}/report/claims.html",
             caption="../report/claims.rst",
             category="Claims",
             labels={"page": "claims"},

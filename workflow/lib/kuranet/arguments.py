@@ -12,6 +12,12 @@ from kuranet.network import Network
 NodeValues = ArrayLike | Mapping[Any, float]
 
 
+def require_network(network: object) -> None:
+    """Refuse a bare matrix or graph, whose orientation would be a guess."""
+    if not isinstance(network, Network):
+        raise InputError(f"network must be a Network (see Network.from_matrix), not {type(network).__name__}")
+
+
 def finite_vector(values: Any, what: str) -> NDArray[np.float64]:
     """A non-empty vector of finite real numbers; a lone number counts as one."""
     try:
@@ -38,6 +44,7 @@ def coupling_vector(couplings: ArrayLike) -> NDArray[np.float64]:
 
 def node_vector(network: Network, values: NodeValues, what: str) -> NDArray[np.float64]:
     """One value a node: a vector in the network's order, or a mapping or Series matched by name."""
+    require_network(network)
     if hasattr(values, "items"):
         pairs = [(str(name), value) for name, value in values.items()]
         by_name = dict(pairs)

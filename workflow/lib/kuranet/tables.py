@@ -6,6 +6,12 @@ from numpy.typing import NDArray
 
 # Nearer the onset than this, finite size blurs every comparison with a theory.
 CLEAR_OF_ONSET = 1.2
+EXPANSIONS = ("dpt", "dmft_expansion")
+
+
+def within_validity(summary: pd.DataFrame) -> pd.DataFrame:
+    """Without the expansions beyond 1.5 times their onset, where they turn down and mean nothing."""
+    return summary[~summary["method"].isin(EXPANSIONS) | (summary["k_over_kc"] <= 1.5)]
 
 
 def summarize(curves: pd.DataFrame) -> pd.DataFrame:

@@ -56,15 +56,6 @@ def as_markdown(verdicts: pd.DataFrame) -> str:
     return "\n".join(lines) + "\n"
 
 
-def as_html(verdicts: pd.DataFrame) -> str:
-    """The same page for a browser."""
-    from markdown_it import MarkdownIt
-
-    style = "body{font-family:sans-serif} td,th{border-bottom:1px solid #ccc;padding:4px 8px}"
-    body = MarkdownIt().enable("table").render(as_markdown(verdicts))
-    return f'<!doctype html><meta charset="utf-8"><title>Claims</title><style>{style}</style>\n{body}'
-
-
 def _bounds(claim: Claim) -> str:
     if np.isinf(claim.low):
         return f"at most {claim.high:.4g}"

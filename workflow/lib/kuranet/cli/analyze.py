@@ -144,6 +144,7 @@ def _parse(text: str) -> list[float]:
 
 def _summarize(results: Path) -> None:
     from kuranet.storage import read_table
+    from kuranet.tables import within_validity
 
     if not (path := results / "tables" / "summary.parquet").exists():
         return  # Snakemake was told to do something else, such as a dry run.
@@ -151,10 +152,11 @@ def _summarize(results: Path) -> None:
     unsettled = summary["converged"] < summary["realizations"]
     summary["r"] = summary["r_mean"].map("{:.3f}".format) + unsettled.map({True: "*", False: " "})
     summary["point"] = summary.groupby("method").cumcount()
-    table = summary.pivot(index="point", columns="method", values="r")[summary["method"].unique()]
+    table = within_validity(summary).pivot(index="point", columns="method", values="r")
+    table = table[[method for method in summary["method"].unique() if method in table]]
     axis = summary.groupby("point")[["coupling", "k_over_kc"]].first().dropna(axis=1).map("{:.4g}".format)
     print("\nMean order parameter r" + " (* not converged in some realization)" * bool(unsettled.any()))
-    print(axis.join(table).to_string(index=False))
+    print(axis.join(table).fillna("").to_string(index=False))
     record = json.loads((results / "provenance.json").read_text(encoding="utf-8"))
     for theory, reason in record["theories_left_out"][EXAMPLE].items():
         print(f"No {theory}: {reason}.")

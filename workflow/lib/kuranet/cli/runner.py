@@ -7,6 +7,7 @@ import subprocess
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -87,6 +88,8 @@ class Run:
         write_text(self.state / "config.json", json.dumps(self.settings, indent=2, default=str))
         command = [sys.executable, "-m", "snakemake", *targets, "--snakefile", str(WORKFLOW / "Snakefile")]
         command += ["--configfile", ".kuranet/config.json", "--keep-going", "--nocolor"]
+        if profile == "slurm" and not find_spec("snakemake_executor_plugin_slurm"):
+            raise InputError("--profile slurm needs a plugin: pip install snakemake-executor-plugin-slurm")
         if profile:
             places = (Path(profile).absolute(), WORKFLOW / "config" / "profiles" / profile)
             command += ["--profile", next((str(place) for place in places if place.is_dir()), profile)]

@@ -1,12 +1,10 @@
 """The figure of an example that is not in the paper, such as a user's own network."""
 
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 
 from kuranet.figures.style import GREY, R2, RELATIVE, Sheet, legend_below, letter
-
-EXPANSIONS = ("dpt", "dmft_expansion")
-# Further above onset an expansion turns down again, which means nothing.
-EXPANSIONS_END = 1.5
+from kuranet.tables import EXPANSIONS, within_validity
 
 
 def overview(sheet: Sheet) -> Figure:
@@ -21,15 +19,15 @@ def overview(sheet: Sheet) -> Figure:
     figure, panels = sheet.panels(1, 1 + compared, width=2 if compared else 1.3, aspect=0.9)
     has_onset = networks["critical_coupling"].notna().all()
     x = "k_over_kc" if has_onset else "coupling"
-    shown = ~summary["method"].isin(EXPANSIONS) | (summary["k_over_kc"] <= EXPANSIONS_END)
+    shown = within_validity(summary)
     for method in methods:
-        sheet.means(panels[0], summary[shown], method, x=x)
-    unsettled = summary[shown & (summary["converged"] < summary["realizations"])]
+        sheet.means(panels[0], shown, method, x=x)
+    unsettled = shown[shown["converged"] < shown["realizations"]]
     if not unsettled.empty:
         panels[0].plot(
             unsettled[x], unsettled["r2_mean"], "x", color=GREY, markersize=3, label="Some runs not converged"
         )
-    titles = [f"Mean of {summary['realizations'].max()} realization(s)"]
+    titles = [f"Mean of {len(networks)} realizations" if len(networks) > 1 else "One realization"]
 
     if compared:
         r2 = {
@@ -54,8 +52,11 @@ def overview(sheet: Sheet) -> Figure:
     panels[0].set_ylabel(R2)
     for axes in panels:
         axes.set_xlabel(label)
-        if summary[x].max() > 30 * summary[x].min() > 0:
+        if summary[x].max() > 10 * summary[x].min() > 0:
             axes.set_xscale("log")
+            axes.xaxis.set(major_formatter="{x:g}", minor_formatter="")
+            if summary[x].max() < 300 * summary[x].min():
+                axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     letter(panels, titles)
     legend_below(figure, 4 if compared else 3)
     return figure

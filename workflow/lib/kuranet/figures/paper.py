@@ -49,7 +49,11 @@ def signed(sheet: Sheet) -> Figure:
     summary = sheet.tables["summary"]
     sheet.means(axes, summary, "simulation")
     sheet.means(axes, summary, "tat", linestyle=SOLID)
-    sheet.means(axes, summary, "fda", linestyle=SHORT_DASH, bars=True)
+    # As in the paper, the FDA has bars only where they would show.
+    fda = summary[summary["method"] == "fda"]
+    sheet.means(
+        axes, fda, "fda", linestyle=SHORT_DASH, bars=fda["r2_std"].max() > 0.01 * fda["r2_mean"].max()
+    )
     width = 0.016 * np.ptp(summary["k_over_kc"])
     for k, mean, spread in (
         summary.loc[summary["method"] == "tat", ["k_over_kc", "r2_mean", "r2_std"]].dropna().to_numpy()
@@ -84,7 +88,9 @@ def tracking(sheet: Sheet) -> Figure:
         axes.plot(
             r2["simulation"],
             r2[method],
-            **sheet.line(method, linestyle="none", marker=marker, markerfacecolor="none", markersize=5),
+            **sheet.line(
+                method, linestyle="none", marker=marker, markerfacecolor="none", markersize=5, label=None
+            ),
         )
         axes.set(xlabel="Simulated $10^3 r^2$", ylabel=f"{method.upper()} $10^3 r^2$", aspect="equal")
         axes.legend(loc="lower right", title=f"{RELATIVE} = {rows['k_over_kc'].median():.3g}")
@@ -107,5 +113,5 @@ def spectrum(sheet: Sheet) -> Figure:
         (rf"$\rho$ = {radius:.1f}" + f"\nEq. (40): {rows['bulk_radius'].iloc[0]:.1f}", 1.1 * radius, "left"),
     ):
         axes.annotate(text, (x, 0.3 * radius), horizontalalignment=side)
-    legend_below(figure, 4)
+    legend_below(figure, 3)
     return figure

@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.patches import Circle
 
 RELATIVE, R2 = "$k/k_c$", "$r^2$"
 SOLID, LONG_DASH, SHORT_DASH, DASH_DOT, DOTTED = (
@@ -130,14 +129,13 @@ def legend_below(figure: Figure, columns: int) -> None:
 def draw_spectrum(axes: Axes, rows: pd.DataFrame, colour: str) -> None:
     """Eigenvalues in the complex plane, with the appendix's predictions."""
     leader = rows.loc[rows["real"] == rows["real"].max()]
-    axes.plot(
-        rows["real"], rows["imag"], ".", color=colour, markersize=1.4, markeredgewidth=0, label="Eigenvalues"
-    )
+    axes.plot(rows["real"], rows["imag"], ".", color=colour, markersize=1.4, markeredgewidth=0)
     axes.plot(
         leader["real"], leader["imag"], "o", color=colour, markersize=3, label=r"Leading eigenvalue $\lambda$"
     )
     radius, estimate = rows["bulk_radius"].iloc[0], rows["mean_field_eigenvalue"].iloc[0]
-    axes.add_patch(Circle((0, 0), radius, fill=False, linewidth=0.6, label=r"$\rho$ from Eq. (40)"))
+    circle = radius * np.exp(2j * np.pi * np.linspace(0, 1, 200))
+    axes.plot(circle.real, circle.imag, "k", linewidth=0.6, label=r"$\rho$ from Eq. (40)")
     if np.isfinite(estimate):
         axes.plot(estimate, 0, "k+", markersize=5, label=r"$\lambda$ from Eq. (41)")
     axes.set(xlabel=r"Re $\Lambda$", ylabel=r"Im $\Lambda$")

@@ -88,7 +88,7 @@ def _judge(layout: Layout, state: State, step: Step, clocks: Clocks, tolerance: 
         angle = -clocks.frames[lane] * (start + end * size)
         step.turns[end, 0, lane] = 0.5 * size * accepted * np.cos(angle)
         step.turns[end, 1, lane] = 0.5 * size * accepted * np.sin(angle)
-    if size == 0:
+    if start == clocks.ends[lane]:
         return False
 
     # The previous error damps the swings of step size that a stiff system provokes.

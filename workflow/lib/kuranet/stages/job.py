@@ -44,7 +44,8 @@ def run(stage: Callable[..., None], *, pandas: bool = True) -> None:
             required=required,
             default=None if required else parameter.default,
         )
-    arguments, started = vars(parser.parse_args()), time.perf_counter()
+    arguments = vars(parser.parse_args())
+    start_up, started = time.process_time(), time.perf_counter()
     try:
         stage(**arguments)
     except Exception as error:
@@ -53,10 +54,12 @@ def run(stage: Callable[..., None], *, pandas: bool = True) -> None:
             traceback.print_exc(file=sys.stdout)
             sys.stdout.flush()
         sys.exit(FAILURE + cause)
-    print(f"done: {time.perf_counter() - started:.2f} s of work, peak memory {_peak_megabytes():.0f} MB")
+    work = time.perf_counter() - started
+    print(f"done: {start_up:.2f} s of start-up, {work:.2f} s of work, peak memory {peak_megabytes():.0f} MB")
 
 
-def _peak_megabytes() -> float:
+def peak_megabytes() -> float:
+    """The most memory that this process has held."""
     # On Linux, getrusage would count the memory of the Snakemake process that started this one.
     with suppress(OSError, IndexError):
         return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) / 1024

@@ -3,9 +3,11 @@
 from pathlib import Path
 
 import pyarrow as pa
+from markdown_it import MarkdownIt
 
-from kuranet.claims import Evidence, as_html, as_markdown, judge
+from kuranet.claims import Evidence, as_markdown, judge
 from kuranet.stages.job import Job
+from kuranet.stages.pages import write_page
 from kuranet.stages.realization import metadata_of
 from kuranet.storage import read_table, write_table, write_text
 
@@ -17,5 +19,6 @@ def judge_claims(
     points, rows, *eigenvalues = (read_table(path)[0].to_pandas() for path in (curves, networks, *spectra))
     verdicts = judge(Evidence(points, rows, *eigenvalues))
     write_table(table, [pa.Table.from_pandas(verdicts, preserve_index=False)], metadata_of(job))
-    write_text(page, as_markdown(verdicts))
-    write_text(html, as_html(verdicts))
+    text = as_markdown(verdicts)
+    write_text(page, text)
+    write_page(html, MarkdownIt().enable("table").render(text))

@@ -11,9 +11,12 @@ import pyarrow as pa
 from kuranet.errors import InputError
 from kuranet.stages.curves import NODE_COLUMNS
 from kuranet.stages.job import Job
+from kuranet.stages.pages import write_page
 from kuranet.stages.realization import metadata_of
 from kuranet.storage import read_table, write_table
 from kuranet.tables import compare, locking_couplings, summarize
+
+PAGE_ROWS = 1000
 
 
 def tabulate_example(
@@ -27,10 +30,12 @@ def tabulate_example(
     _save(job, sources, networks, rows)
 
 
-def join_tables(job: Job, parts: list[Path], output: Path) -> None:
-    """The same table of several examples, as one."""
+def join_tables(job: Job, parts: list[Path], output: Path, page: Path) -> None:
+    """The same table of several examples as one, and its first rows as a page for the report."""
     rows, sources = _gather(parts)
     _save(job, sources, output, rows)
+    shown = rows.head(PAGE_ROWS).to_html(index=False, border=0, na_rep="", float_format="{:.5g}".format)
+    write_page(page, f"<h1>{output.name}</h1><p>{min(len(rows), PAGE_ROWS)} of {len(rows)} rows</p>{shown}")
 
 
 def tabulate_study(job: Job, curves: list[Path], networks: list[Path], summary: Path, measures: Path) -> None:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from kuranet.arguments import NodeValues, coupling_vector, node_vector, require_positive
+from kuranet.arguments import NodeValues, coupling_vector, node_vector, require_network, require_positive
 from kuranet.curve import Curve
 from kuranet.distributions import Distribution, as_distribution
 from kuranet.errors import InputError, NotApplicableError
@@ -33,8 +33,7 @@ def predict_curve(
 ) -> Curve:
     """As ``predict``, with the values at each node where the theory resolves them."""
     theory = theory_named(method)
-    if not isinstance(network, Network):
-        raise InputError(f"network must be a Network (see Network.from_matrix), not {type(network).__name__}")
+    require_network(network)
     if not network.edges:
         raise InputError("the network has no edges, so its order parameter is undefined")
     if theory.needs_frequencies and frequencies is None:

@@ -1,0 +1,33 @@
+"""The paper's networks, a stopwatch and a table."""
+
+import time
+
+import numpy as np
+import yaml
+from tabulate import tabulate
+
+import kuranet
+from kuranet.pipeline.plan import Plan
+from kuranet.stages.drawing import draw_frequencies, draw_network
+from project import ROOT
+
+PLAN = Plan(yaml.safe_load((ROOT / "config" / "config.yaml").read_text()), ROOT / "scripts")
+EXAMPLES = {"(i)": "random_directed", "(iii)": "signed"}
+
+
+def realization(example):
+    """The first realization of the paper's run, and its couplings."""
+    source = PLAN.source(example)
+    network = draw_network(source, example, 0)
+    couplings = np.array(PLAN.examples[example].couplings.values) * kuranet.critical_coupling(network)
+    return network, draw_frequencies(source, example, 0, network.nodes), couplings
+
+
+def timed(function, *arguments, **options):
+    started = time.perf_counter()
+    result = function(*arguments, **options)
+    return time.perf_counter() - started, result
+
+
+def show(rows):
+    print(tabulate(rows, headers="keys", tablefmt="github", floatfmt=".3g"), end="\n\n", flush=True)
