@@ -3,6 +3,7 @@
 from math import ceil
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -19,10 +20,9 @@ from kuranet.figures.style import (
     letter,
 )
 
-# Colours of the Okabe-Ito palette that no method has, for telling cases apart.
 CASE_LOOKS = [
     {"color": "#000000", "marker": "o"},
-    {"color": "#56B4E9", "marker": "s"},
+    {"color": "#0072B2", "marker": "s"},
     {"color": GREY, "marker": "D"},
 ]
 
@@ -61,9 +61,9 @@ def finite_degree(sheet: Sheet) -> Figure:
     net_degree = (0.5 - rows["negative_share"]).abs() * rows["edges"] / rows["nodes"]
     figure, panels = sheet.panels(1, 3, width=2, aspect=1.15, sharex=True)
     labels = {
-        "relative_excess": f"TAT's excess of {R2}, over the final {R2}",
+        "relative_excess": f"TAT's relative excess of {R2}",
         "onset_shift": f"Shift of the half-rise, in {RELATIVE}",
-        "converged_share": "Share of TAT solves that converged",
+        "converged_share": "Share of TAT solves",
     }
     for axes, (column, label) in zip(panels, labels.items(), strict=True):
         _against(axes, rows.assign(x=net_degree), column)
@@ -72,7 +72,10 @@ def finite_degree(sheet: Sheet) -> Figure:
         axes.set(xscale="log", xlabel=r"$|q - 1/2| \times$ degree", ylabel=label)
         axes.set_xticks(ticks, [f"{tick:.0f}" for tick in ticks])
         axes.minorticks_off()
-    letter(panels, ["Gap", "Onset", "Convergence"])
+    panels[0].set_yscale("symlog", linthresh=0.1, linscale=0.7)
+    panels[0].set_ylim(bottom=-0.03)
+    panels[0].yaxis.set_major_formatter("{x:g}")
+    letter(panels, ["Gap", "Onset", "Converged"])
     legend_below(figure, 2)
     return figure
 
@@ -83,12 +86,21 @@ def scale_free(sheet: Sheet) -> Figure:
     measures = sheet.tables["measures"]
     members = measures["example"].unique()
     measures = measures.assign(ratio=measures["mean_field_coupling"] / measures["critical_coupling"])
-    names = [chr(ord("a") + index) for index in range(len(members))]
-    for method, rows in measures.groupby("method", sort=False):
+    places = np.arange(len(members))
+    for index, (method, rows) in enumerate(measures.groupby("method", sort=False)):
         axes, column = (onsets, "ratio") if method == "simulation" else (gaps, "distance")
         found = rows.groupby("example")[column].agg(["mean", "std"]).reindex(members)
         look = sheet.line(str(method), linestyle="none", marker="o", markersize=3, label=None)
-        axes.errorbar(names, found["mean"], found["std"], elinewidth=0.6, capsize=1.5, **look)
+        axes.errorbar(
+            places + (0.16 * index - 0.4 if index else 0),
+            found["mean"],
+            found["std"],
+            elinewidth=0.6,
+            capsize=1.5,
+            **look,
+        )
+    for axes in (onsets, gaps):
+        axes.set_xticks(places, [chr(ord("a") + place) for place in places])
     onsets.axhline(1, color=GREY, linewidth=0.5)
     onsets.set(xlabel="Panel", ylabel="$k_{mf}/k_c$")
     gaps.set(xlabel="Panel", ylabel=f"Mean distance in {R2}", yscale="log")
