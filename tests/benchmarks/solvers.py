@@ -72,8 +72,13 @@ def graph_tool(matrix, frequencies, start, method, tolerance):
         weights = graph.new_ep("double")
         weights.a = k * edges.data
         state = KuramotoState(graph, omega=graph.new_vp("double", frequencies), w=weights)
-        state.get_state().a = start
-        return state.solve(DURATION, method=method, **_tolerances(tolerance)).y[:, -1]
+
+        # The state's own `solve` hands SciPy arrays that it then overwrites, and misses the accuracy.
+        def slope(_, phases):
+            state.get_state().a = phases
+            return np.array(state.get_diff(0))
+
+        return solve_ivp(slope, (0, DURATION), start, method=method, **_tolerances(tolerance)).y[:, -1]
 
     return lambda couplings: [solve(k) for k in couplings]
 

@@ -16,7 +16,7 @@ def integrate(
     initial_phases: NodeValues,
     duration: float = 20.0,
     *,
-    tolerance: float = 1e-5,
+    tolerance: float = 1e-6,
     step: float | None = None,
     max_steps: int = 10_000_000,
     precision: str = "float32",
