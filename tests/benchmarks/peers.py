@@ -31,6 +31,10 @@ class Contest:
         self.problem = (network.matrix, frequencies, start)
         self.reference = np.array(solvers.scipy_ivp(*self.problem, "DOP853", 1e-10)(couplings))
 
+    def kuranet(self, _, frequencies, start, *tolerance):
+        options = {"tolerance": tolerance[0]} if tolerance else {}
+        return lambda couplings: kuranet.integrate(self.network, frequencies, couplings, start, **options)
+
     def loosest(self, solver, settings):
         """The first setting that meets the accuracy. A failing one is dropped as soon as that is certain."""
         for setting in settings:
@@ -50,10 +54,10 @@ class Contest:
             self.loosest(solvers.scipy_ivp, [(name, one) for one in TOLERANCES])
             for name in ("RK45", "DOP853")
         ]
+        own = self.loosest(self.kuranet, [(one,) for one in TOLERANCES])
         entries = {
-            "kuranet, defaults": lambda ks: kuranet.integrate(
-                self.network, self.problem[1], ks, self.problem[2]
-            ),
+            f"kuranet, loosest tolerance {own[0]:g}": self.kuranet(*self.problem, *own),
+            "kuranet, defaults": self.kuranet(*self.problem),
             "SciPy RK4, step 0.2": solvers.scipy_rk4(*self.problem, 100),
             f"SciPy RK4, loosest step {solvers.DURATION / rk4[0]:.2g}": solvers.scipy_rk4(
                 *self.problem, *rk4
@@ -85,7 +89,8 @@ class Contest:
         """Rounds of all solvers in turn. A slow peer takes a different few of the couplings in each."""
         local, rk4, adaptive = self.local_entries()
         count = len(self.couplings)
-        entries = {name: (solve, [np.arange(count)] * ROUNDS) for name, solve in local.items()}
+        rounds = ROUNDS if with_slow_peers else 10 * ROUNDS
+        entries = {name: (solve, [np.arange(count)] * rounds) for name, solve in local.items()}
         slow = {
             "graph_tool": (
                 SYSTEM_PYTHON,
@@ -109,7 +114,7 @@ class Contest:
                 print(f"skipped: {name} is not installed")
 
         runs = {name: [] for name in entries}
-        for turn in range(ROUNDS):
+        for turn in range(rounds):
             for name, (solve, shares) in entries.items():
                 runs[name] += [(share, *solve(self.couplings[share])) for share in shares[turn : turn + 1]]
         rows = []
@@ -132,7 +137,7 @@ class Contest:
         show(rows)
         if wrong := [row["Solver"] for row in rows if not row["Error"] <= ACCURACY]:
             print(f"disagrees with the reference by more than {ACCURACY:g}: {', '.join(wrong)}")
-        return "kuranet, defaults" not in wrong
+        return not any(name.startswith("kuranet") for name in wrong)
 
 
 def main():
