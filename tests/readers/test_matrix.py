@@ -79,6 +79,7 @@ def test_a_square_edge_list_needs_a_word(read, refusal):
         ("0 1 0 0 1 0 0 0 1 1\n" * 30, "must be square"),
         (",w,x,y,z\nw,0,1,0,0\nx,0,0,1,0\n", "must be square"),
         (",x,y,z\nx,0,1,0\ny,0,0,1\n", "must be square"),
+        (",x,y,z\n", "line 1"),
         ("0 1 0 1\n1 0 0 0\n0 0 0 1\n1 0", "line 4"),
         ("0 1 0 1\n1 0 0 0 1\n0 0 0 1\n1 0 0 0\n", "line 2"),
         ("0 1 0 1\n1 0 nan 0\n0 0 0 1\n1 0 0 0\n", "line 2, column 3"),

@@ -35,7 +35,7 @@ def test_a_real_cluster_gives_the_local_numbers_in_few_submissions(fresh, finish
     jobs = re.findall(r"JobState=(\w+) .*TimeLimit=(\d+)", (fresh.folder / "slurm-jobs.txt").read_text())
     (failed,) = (int(minutes) for state, minutes in jobs if state != "COMPLETED")
     completed = [int(minutes) for state, minutes in jobs if state == "COMPLETED"]
-    # One for each of three realizations, one for the node table, and one for all other tables and figures.
-    assert len(completed) == 5
+    # One for each of three realizations, and one for the node table.
+    assert len(completed) == 4
     assert 2 * failed in completed
     assert fresh.jobs() == {}

@@ -1,5 +1,6 @@
 # The checked config, and what every rule shares.
 
+import gc
 import re
 import shlex
 import sys
@@ -30,6 +31,8 @@ FIGURES = f"{plan.results}/figures"
 LOGS = f"{plan.results}/logs"
 
 resume_by_default(workflow)
+# A large DAG is millions of objects that all stay alive, and the collector would search them over and over.
+gc.set_threshold(200_000)
 
 # `stage SCRIPT LOG ARGUMENTS` runs a script. Arguments go through a pipe, as thousands of paths would not fit
 # on a command line. Errors reach both the log and the terminal.

@@ -16,8 +16,7 @@ for figure in [*plan.figures, *plan.studies]:
             ),
         log:
             f"{LOGS}/figures/{figure}.log",
-        group:
-            "gather"
+        localrule: True
         conda:
             ENVIRONMENT
         resources:

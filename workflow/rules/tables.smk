@@ -1,3 +1,5 @@
+# Gathering takes seconds, so it is not worth a submission. As one group it would also make Snakemake's
+# bookkeeping quadratic in the number of realizations. Only the node table can be large.
 JOINED = ["order_parameter", "summary", "networks"] + ["spectrum"] * bool(with_spectrum(plan.run))
 
 
@@ -12,8 +14,7 @@ rule example_tables:
         networks=f"{TABLES}/examples/{{example}}/networks.parquet",
     log:
         f"{LOGS}/{{example}}/tables.log",
-    group:
-        "gather"
+    localrule: True
     conda:
         ENVIRONMENT
     resources:
@@ -48,8 +49,7 @@ rule joined_table:
         f"{LOGS}/tables/{{table}}.log",
     wildcard_constraints:
         table="|".join(JOINED),
-    group:
-        "gather"
+    localrule: True
     conda:
         ENVIRONMENT
     resources:
@@ -68,8 +68,6 @@ rule node_table:
         f"{TABLES}/nodes.parquet",
     log:
         f"{LOGS}/tables/nodes.log",
-    group:
-        "gather"
     conda:
         ENVIRONMENT
     resources:
@@ -97,8 +95,7 @@ rule claims:
         ),
     log:
         f"{LOGS}/tables/claims.log",
-    group:
-        "gather"
+    localrule: True
     conda:
         ENVIRONMENT
     resources:
@@ -120,8 +117,7 @@ rule study_tables:
         measures=f"{TABLES}/studies/{{study}}/measures.parquet",
     log:
         f"{LOGS}/studies/{{study}}.log",
-    group:
-        "gather"
+    localrule: True
     conda:
         ENVIRONMENT
     resources:

@@ -34,7 +34,12 @@ def trim_top(grid: Grid, is_header: IsHeader, source: Source) -> Grid:
         source.note(f"skipped {titles} title {grid.unit}(s), starting with {grid.text(0)}")
         grid = grid.skip(titles)
     margin = min(next(n for n, cell in enumerate(row) if cell) for row in grid.head)
-    if margin and not any(pc.any(pc.not_equal(grid.column(n), "")).as_py() for n in range(margin)):
+    # In a lone row, an empty first cell is the corner of a matrix that was cut off.
+    if (
+        margin
+        and len(grid) > 1
+        and not any(pc.any(pc.not_equal(grid.column(n), "")).as_py() for n in range(margin))
+    ):
         grid = replace(grid, rows=pc.list_slice(grid.rows, margin))
     return grid
 
