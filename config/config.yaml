@@ -57,8 +57,8 @@ style:
     fda: "#0072B2"
     dmft: "#009E73"
     dpt: "#CC79A7"
-    dmft_expansion: "#E69F00"
-    rotating: "#56B4E9"
+    dmft_expansion: "#56B4E9"
+    rotating: "#E69F00"
 
 # Past the paper: `snakemake extensions`.
 studies:

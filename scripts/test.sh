@@ -3,4 +3,4 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 source scripts/environment.sh requirements development
-exec pytest --numprocesses 2 --dist loadgroup "$@"
+exec pytest --numprocesses 2 --dist worksteal "$@"

@@ -4,6 +4,8 @@ import pytest
 from scipy import sparse
 
 from kuranet import InputError
+from kuranet.stages.realization import open_realization
+from kuranet.stages.tabulating import tabulate_example, tabulate_nodes
 from kuranet.storage import FORMAT_VERSION, read_matrix, read_table, stamp, write_matrix, write_table
 
 MATRIX = sparse.random_array((40, 40), density=0.3, format="csr", rng=0)
@@ -50,3 +52,17 @@ def test_a_failed_write_leaves_the_old_file_and_no_other(tmp_path):
         write_table(tmp_path / "table.parquet", failing(), stamp())
     assert [path.name for path in tmp_path.iterdir()] == ["table.parquet"]
     assert read_table(tmp_path / "table.parquet")[0].equals(TABLE)
+
+
+def test_format_1_as_first_released_still_opens(inputs, tmp_path):
+    folder = inputs / "format1"
+    stored = open_realization(folder / "network.npz", folder / "frequencies.parquet")
+    assert stored.network.labels == ["a", "b", "c"]
+    assert stored.network.matrix.toarray().tolist() == [[0, 0, 1], [2, 0, 1], [0, 3, 0]]
+    assert stored.unit == pytest.approx(8 / (3 * np.pi) / 2.355301)
+
+    curves = [folder / "simulation.parquet", folder / "tat.parquet"]
+    outputs = [tmp_path / name for name in ("order_parameter", "summary", "networks", "nodes")]
+    tabulate_example({"seed": 0}, curves, [folder / "properties.parquet"], *outputs[:3])
+    tabulate_nodes({"seed": 0}, curves, outputs[3])
+    assert [len(read_table(path)[0]) for path in outputs] == [6, 6, 1, 18]
