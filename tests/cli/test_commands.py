@@ -1,3 +1,4 @@
+import fcntl
 import json
 import os
 import signal
@@ -124,5 +125,7 @@ def test_the_same_command_finishes_a_killed_run(kuranet, inputs, tmp_path):
         assert "jobs done" in process.stderr.readline()
         assert "still working" in kuranet(*arguments, status=2)
         os.killpg(process.pid, signal.SIGKILL)
+    with (tmp_path / ".kuranet" / "lock").open() as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)  # waits until Snakemake is gone too
     assert "complex" in kuranet(*arguments)
     assert table(tmp_path, "order_parameter")["r"].notna().all()

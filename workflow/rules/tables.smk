@@ -37,13 +37,13 @@ rule joined_table:
             f"{TABLES}/{{table}}.parquet",
             caption="../report/table.rst",
             category="Tables",
-            labels={"table": "{table}", "form": "Parquet"},
+            labels={"table": "{table}", "form": "parquet"},
         ),
         page=report(
             f"{plan.results}/report/{{table}}.html",
             caption="../report/table.rst",
             category="Tables",
-            labels={"table": "{table}", "form": "first rows"},
+            labels={"table": "{table}", "form": "page"},
         ),
     log:
         f"{LOGS}/tables/{{table}}.log",
