@@ -160,6 +160,7 @@ def test_statistics_of_white_noise():
         ({"protocl": "upward"}, "unknown setting 'protocl'"),
         ({"protocol": "up"}, "one of"),
         ({"seed": -1}, "seed"),
+        ({"seed": None}, "seed"),
     ],
 )
 def test_bad_settings_are_named(setting, message):

@@ -12,6 +12,7 @@ from kuranet.curve import Curve
 from kuranet.distributions import Distribution, as_distribution
 from kuranet.errors import InputError, NotApplicableError
 from kuranet.network import Network
+from kuranet.seeds import Seed, seed_sequence
 from kuranet.theory.problem import Problem
 from kuranet.theory.registry import MAX_ITERATIONS, TOLERANCE, theory_named, why_not
 from kuranet.traits import Traits
@@ -27,7 +28,7 @@ def predict_curve(
     *,
     frequencies: NodeValues | None = None,
     distribution: Distribution | str | None = None,
-    seed: int | np.random.SeedSequence = 0,
+    seed: Seed = 0,
     tolerance: float = TOLERANCE,
     max_iterations: int = MAX_ITERATIONS,
 ) -> Curve:
@@ -41,16 +42,12 @@ def predict_curve(
     require_positive(tolerance=tolerance)
     if not isinstance(max_iterations, Integral) or max_iterations < 1:
         raise InputError(f"max_iterations must be a whole number above 0, not {max_iterations!r}")
-    if not isinstance(seed, np.random.SeedSequence):
-        if not isinstance(seed, Integral) or seed < 0:
-            raise InputError(f"seed must be a whole number from 0 up or a SeedSequence, not {seed!r}")
-        seed = np.random.SeedSequence(seed)
     problem = Problem(
         network,
         coupling_vector(couplings),
         np.empty(0) if frequencies is None else node_vector(network, frequencies, "frequencies"),
         None if distribution is None else as_distribution(distribution),
-        seed,
+        seed_sequence(seed),
         tolerance,
         max_iterations,
     )
@@ -71,7 +68,7 @@ def predict(
     *,
     frequencies: NodeValues | None = None,
     distribution: Distribution | str | None = None,
-    seed: int | np.random.SeedSequence = 0,
+    seed: Seed = 0,
     tolerance: float = TOLERANCE,
     max_iterations: int = MAX_ITERATIONS,
 ) -> "pd.DataFrame":
