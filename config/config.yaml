@@ -29,6 +29,7 @@ examples:
   frustrated:  # example (iv): q = 0.54
     network: {family: regular, nodes: 1500, degree: 400}
     signs: {positive: 0.54, drawn: per_pair}
+    simulation: {protocol: upward}  # the paper's; a random start can end in a poorer state
     couplings:
       values: [0.5, 0.8, 1, 1.1, 1.2, 1.3, 1.4, 1.5, 1.6, 1.8, 2, 2.25,
                2.5, 2.75, 3, 3.5, 4, 4.5, 5, 6, 7, 8, 10, 12]

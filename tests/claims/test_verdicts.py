@@ -106,11 +106,23 @@ def test_a_value_within_its_bounds_is_undecided_if_its_interval_is_not(paper):
     )
 
 
-@pytest.mark.parametrize(("k", "verdict"), [(3, "undecided"), (2, "holds")])
-def test_only_an_unconverged_point_that_a_claim_rests_on_undecides_it(paper, k, verdict):
-    converged = (paper.curves["k_over_kc"] != k) | (paper.curves["realization"] != 4)
+@pytest.mark.parametrize(
+    ("k", "unsettled", "verdict"), [(2, range(10), "holds"), (3, [4], "holds"), (3, range(10), "undecided")]
+)
+def test_unconverged_points_count_by_how_far_they_could_move_a_value(paper, k, unsettled, verdict):
+    converged = (paper.curves["k_over_kc"] != k) | ~paper.curves["realization"].isin(unsettled)
     row = verdict_on(THIRD, replace(paper, curves=paper.curves.assign(converged=converged)))
-    assert (row["verdict"], "unconverged" in row["note"]) == (verdict, verdict == "undecided")
+    assert (row["verdict"], "unconverged" in row["note"]) == (verdict, k == 3)
+
+
+def test_an_unconverged_point_widens_the_interval_by_its_share_of_the_range(paper):
+    curves = paper.curves.assign(r=0.33 + 0.001 * SPREAD[paper.curves["realization"]])
+    sure, unsure = (
+        verdict_on(THIRD, replace(paper, curves=curves.assign(converged=curves["realization"] != which)))
+        for which in (-1, 0)
+    )
+    assert unsure["interval_high"] - sure["interval_high"] == pytest.approx(0.002 / 10)
+    assert sure["interval_low"] - unsure["interval_low"] == pytest.approx(0.002 / 10)
 
 
 def test_one_realization_tests_nothing(paper):

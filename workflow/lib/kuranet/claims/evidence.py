@@ -27,12 +27,14 @@ class Missing(Exception):
 
 @dataclass
 class Evidence:
-    """The tables of a run. ``unconverged`` collects the methods whose unconverged points were read."""
+    """The tables of a run. ``unconverged`` collects the example, method and realization of each curve
+    whose unconverged points were read.
+    """
 
     curves: pd.DataFrame
     networks: pd.DataFrame
     spectrum: pd.DataFrame | None = None
-    unconverged: set[str] = field(default_factory=set, init=False)
+    unconverged: set[tuple[str, str, int]] = field(default_factory=set, init=False)
     _left_out: tuple[str, int] | None = field(default=None, init=False)
     _found: dict[tuple[str, ...], pd.DataFrame] = field(default_factory=dict, init=False, repr=False)
 
@@ -41,6 +43,24 @@ class Evidence:
         fewer = copy(self)
         fewer._left_out = example, realization
         return fewer
+
+    def moved(self, example: str, method: str, realization: int, upward: bool) -> "Evidence":
+        """The same run, with one curve's unconverged points as high, or as low, as they could well be.
+
+        That is the extreme of the method's realizations at that coupling. It is 1 or 0 if most of those
+        did not converge either.
+        """
+        curves = self.curves.reset_index(drop=True)
+        own = curves[(curves["example"] == example) & (curves["method"] == method)]
+        points, doubtful = own.groupby("k_over_kc"), (own["realization"] == realization) & ~own["converged"]
+        known = points["converged"].transform("mean") > 0.5
+        for column in ("r", "phase_alignment"):
+            extreme = points[column].transform("max" if upward else "min").where(known, float(upward))
+            curves.loc[own.index[doubtful], column] = extreme[doubtful]
+        other = copy(self)
+        other.curves, other.unconverged = curves, set()
+        other._found = {key: table for key, table in self._found.items() if key[0] != example}
+        return other
 
     def _by_realization(self, key: tuple[str, ...], find: Callable[[], pd.DataFrame]) -> pd.DataFrame:
         """An example's table with realizations across, made once however many are left out in turn."""
@@ -90,8 +110,9 @@ class Evidence:
 
         if (found := table(column)).empty:
             raise Missing(f"no {method} of {example} at k/k_c from {low:g} to {high:g}")
-        if not self._left_out and "converged" in self.curves and not table("converged").all(axis=None):
-            self.unconverged.add(method)
+        if not self._left_out and "converged" in self.curves:
+            settled = table("converged").all()
+            self.unconverged.update((example, method, each) for each in settled.index[~settled])
         return found
 
     def _curves(self, example: str, *methods: str) -> pd.DataFrame:

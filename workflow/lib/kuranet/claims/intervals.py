@@ -18,17 +18,18 @@ CORRELATION: Scale = (lambda value: np.arctanh(np.clip(value, -1 + 1e-12, 1 - 1e
 
 
 def jackknife(
-    value: float, left_out: Sequence[Sequence[float]], scale: Scale, scatter: float = 0
+    value: float, left_out: Sequence[Sequence[float]], scale: Scale, scatter: float = 0, bias: float = 0
 ) -> tuple[float, float]:
     """Student's interval from the values with each realization left out in turn, one sequence an example.
 
-    ``scatter`` is a further standard error, on this scale, that leaving out realizations does not show.
+    ``scatter`` is a further standard error, on this scale, that leaving out realizations does not show, and
+    ``bias`` an error that may go either way in full.
     SciPy's ``bootstrap`` does not serve: with 10 realizations its 99% intervals missed 6% to 14% of the time.
     """
     forward, back = scale
     variance = scatter**2 + sum((len(values) - 1) * np.var(forward(values)) for values in left_out)
     if not np.isfinite(variance):
         return -np.inf, np.inf
-    reach = stdtrit(min(map(len, left_out)) - 1, (1 + CONFIDENCE) / 2) * np.sqrt(variance)
+    reach = stdtrit(min(map(len, left_out)) - 1, (1 + CONFIDENCE) / 2) * np.sqrt(variance) + bias
     low, high = back(forward(value) + np.array([-reach, reach]))
     return float(low), float(high)

@@ -33,12 +33,15 @@ def verdict_on(claim: Claim, run: Evidence) -> dict[str, Any]:
         note = str(missing)
     if note:
         verdict = NOT_TESTED
-    elif run.unconverged:
-        verdict, note = UNDECIDED, f"rests on unconverged points of {', '.join(sorted(run.unconverged))}"
+    elif run.unconverged and not np.isfinite(measured):
+        verdict = UNDECIDED
     elif claim.low <= low and high <= claim.high:
         verdict = HOLDS
     else:
         verdict = UNDECIDED if low <= claim.high and claim.low <= high else DIFFERS
+    if run.unconverged and not note:
+        methods = ", ".join(sorted({method for _, method, _ in run.unconverged}))
+        note = f"the interval allows for unconverged points of {methods}"
     return {
         "example": claim.examples[0],
         "claim": claim.claim,
@@ -57,7 +60,16 @@ def _interval(claim: Claim, run: Evidence, measured: float) -> tuple[float, floa
         [claim.measure(run.without(example, each)) for each in run.rows(example)["realization"]]
         for example in claim.examples
     ]
-    return jackknife(measured, left_out, claim.scale, claim.scatter)
+    return jackknife(measured, left_out, claim.scale, claim.scatter, _doubt(claim, run, measured))
+
+
+def _doubt(claim: Claim, run: Evidence, measured: float) -> float:
+    """How far the unconverged points could move the value on its scale, if they all erred the same way."""
+    forward, total = claim.scale[0], 0.0
+    for curve in sorted(run.unconverged):
+        values = [claim.measure(run.moved(*curve, upward)) for upward in (False, True)]
+        total += np.abs(forward(values) - forward(measured)).max()
+    return total if np.isfinite(total) else np.inf
 
 
 def as_markdown(verdicts: pd.DataFrame) -> str:
