@@ -35,8 +35,8 @@ def test_standard_errors_match_the_scatter_between_runs(settings):
 def test_equal_frequencies_lock_only_above_the_onset_that_noise_sets():
     found = simulate(all_to_all(60), np.full(60, 3.0), [0] * 8 + [1, 5, 10], noise=1, duration=200)
     assert found["locked_share"].tolist() == found["groups"].tolist() == [0] * 9 + [1, 1]
-    # With no group to follow, r averages away over a window of 25, by √(2 / (25 D)), and R does not.
-    assert found["r"][:8].mean() / found["global_r"][:8].mean() == pytest.approx(np.sqrt(2 / 25), abs=0.1)
+    # With no group to follow, r averages away over the time T, by √(2 / (T D)), and R does not.
+    assert found["r"][:8].mean() / found["global_r"][:8].mean() == pytest.approx(np.sqrt(2 / 200), abs=0.05)
 
 
 @pytest.mark.parametrize("gap", [0, 4])

@@ -90,12 +90,12 @@ def test_slowing_the_fastest_oscillators_saves_steps_and_keeps_the_averages(dela
         {"noise": 0.5, "transient": 5, "duration": 20},
     )
     quick, plain = (
-        kuranet.simulate_curve(network, frequencies, 5.0, shortcuts=shortcuts, start="equal", **options)
+        kuranet.simulate_curve(network, frequencies, [5.0] * 8, shortcuts=shortcuts, start="equal", **options)
         for shortcuts in (True, False)
     )
-    assert quick.columns["steps"] < plain.columns["steps"] / 4
-    for name in ("r", "global_r"):
-        assert quick.columns[name] == pytest.approx(plain.columns[name], abs=0.005)
+    assert (quick.columns["steps"] < plain.columns["steps"] / 4).all()
+    for name in ("r", "global_r", "metastability"):
+        assert quick.columns[name].mean() == pytest.approx(plain.columns[name].mean(), abs=0.003)
     assert quick.mean_frequencies[0, [0, -1]] == pytest.approx(plain.mean_frequencies[0, [0, -1]], rel=0.01)
 
 

@@ -30,7 +30,9 @@ def test_everything_agrees_with_a_tight_solve_ivp(seed, nodes, kind, from_zero):
     np.testing.assert_allclose(found.frequencies, [slope(0, phases) for phases in exact], atol=1e-5)
     np.testing.assert_allclose(found.global_r, np.abs(waves.mean(axis=1)), atol=1e-5)
     np.testing.assert_allclose(found.set_r[1], np.abs(waves[:, 1::2].mean(axis=1)), atol=1e-5)
-    np.testing.assert_allclose(found.phase_locking(), np.abs(waves.conj().T @ waves) / len(times), atol=1e-5)
+    middles = times[0] + np.ptp(times) * (np.arange(2000) + 0.5) / 2000
+    waves = np.exp(1j * solve_ivp(slope, (0, 8), start, "DOP853", middles, rtol=1e-9, atol=1e-9).y)
+    np.testing.assert_allclose(found.phase_locking(), np.abs(waves @ waves.conj().T) / 2000, atol=0.01)
 
 
 def test_a_subset_or_r_alone_is_the_same_run():

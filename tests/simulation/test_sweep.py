@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from kuranet import InputError, Network, critical_coupling, read_network, simulate, simulate_curve
-from kuranet.simulation.averaging import group_rate, has_trend, standard_error
+from kuranet.simulation.statistics import group_rate, has_trend, standard_error
 from reference import random_matrix
 
 NODES = 200
@@ -106,7 +106,8 @@ def test_a_follower_locks_once_k_exceeds_the_detuning(inputs):
     np.testing.assert_allclose(follower[:2], 1 - np.sqrt(1 - np.array([0.6, 0.95]) ** 2), atol=np.pi / 500)
     np.testing.assert_allclose(follower[2:], 1, atol=1e-4)
     assert curve.locked.all(axis=1).tolist() == [False, False, True, True]
-    assert curve.to_frame().notna().all(axis=None)
+    assert np.isnan(curve.columns["omega"]).tolist() == [True, True, False, False]
+    assert curve.to_frame().drop(columns="omega").notna().all(axis=None)
 
 
 def test_identical_oscillators_with_a_lag_turn_at_the_exact_rate():

@@ -161,8 +161,6 @@ def _run(
         example["realizations"] = 1 if mapped else REALIZATIONS
     if subject.settings.simulate and "record" not in asked:
         example["record"] = {"couplings": recorded_couplings(sweep, found.reference_coupling)}
-        if subject.settings.sweep and (averaged := subject.settings.simulation.duration):
-            example["record"]["duration"] = averaged / 4  # in full, recordings are a quarter of a map's work
 
     run.said = [*subject.notes, *notes]
     if report := subject.report:

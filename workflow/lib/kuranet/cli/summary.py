@@ -98,13 +98,22 @@ def _map(results: Results) -> str:
     rows = summary[summary["method"] == ("simulation" if simulated else results.best_theory)]
     measure = "global_r" if present(rows, "global_r_mean") else "r"
     places = list(rows.groupby(results.swept))
-    table = _axis(places[0][1])
-    for values, curve in places[:: -(-len(places) // MAP_COLUMNS)]:
-        table[", ".join(map(units.amount, results.swept, values))] = _cells(curve, measure)
+    shown = {
+        ", ".join(map(units.amount, results.swept, values)): curve
+        for values, curve in places[:: -(-len(places) // MAP_COLUMNS)]
+    }
+    # Where the sweep moves k_c, only one of k and k/k_c is the same along a row.
+    axes = [_axis(curve) for curve in shown.values()]
+    table = axes[0][[name for name in axes[0] if all(axes[0][name].equals(axis.get(name)) for axis in axes)]]
+    table = table.assign(**{place: _cells(curve, measure) for place, curve in shown.items()})
     varied = listed([units.name(column) for column in results.swept])
-    return _shown(
+    text = _shown(
         f"{'Simulated' if simulated else 'Predicted'} {units.name(measure)}, by coupling and {varied}", table
     )
+    if "k" in table:
+        return text
+    couplings = table[["k/k_c"]].assign(**{place: axis["k"] for place, axis in zip(shown, axes, strict=True)})
+    return f"{text}\n\n{_shown('The coupling k at each of these points', couplings)}"
 
 
 def _uncoupled(results: Results, model: Model) -> Iterator[str]:

@@ -21,7 +21,7 @@ from kuranet.tables import SET_R
 
 STYLE = {"screen": True, "font_size": 9, "column_width": 3.4, "dpi": 120}
 WIDTH = 6.8
-MOST_NODES, MOST_SETS, MOST_RECORDINGS, MOST_RANKED, MOST_SAMPLES = 200, 8, 4, 10, 2000
+MOST_NODES, MOST_SETS, MOST_RECORDINGS, MOST_RANKED = 200, 8, 4, 10
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", GREY)
 
 
@@ -167,8 +167,8 @@ def plot_time_series(results: Results) -> Figure:
     recordings = _by_coupling(results, "recordings")
     with _drawing(results, 1, legend=4, height=1.7) as (sheet, figure, (axes,)):
         for (title, rows), colour in zip(recordings.items(), COLOURS, strict=False):
-            shown = rows.iloc[:: -(-len(rows) // MOST_SAMPLES)]
-            axes.plot(shown["time"], shown["global_r"], color=colour, linewidth=0.9, label=title)
+            # Every sample, since a thinned series would strobe a fast beat.
+            axes.plot(rows["time"], rows["global_r"], color=colour, linewidth=0.9, label=title)
         axes.set(xlabel=sheet.units.label("time"), ylabel="Global order R(t)", ylim=(-0.03, 1.03), xmargin=0)
     return figure
 

@@ -138,7 +138,8 @@ class Sweep(Section):
 class Record(Section):
     couplings: Strengths
     duration: PositiveFloat | None = None
-    samples: Annotated[int, Field(ge=4)] = 500
+    transient: NonNegativeFloat | None = None
+    samples: Annotated[int, Field(ge=4)] | None = None
     nodes: PositiveInt = 200
 
 

@@ -1,6 +1,6 @@
 """The steps that a simulation needs at most, from the scales of its model."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import sqrt
 from typing import Any
 
@@ -12,7 +12,7 @@ from kuranet.generators import Family
 from kuranet.model import Model
 from kuranet.pipeline.job import Job
 from kuranet.pipeline.realization import in_radians
-from kuranet.simulation.settings import SimulationSettings
+from kuranet.simulation.settings import OPEN_STEPS, SimulationSettings
 
 # A recording's default length, in units of the time in which typical phases drift apart by a radian.
 DRIFT_TIMES = 100
@@ -25,8 +25,7 @@ def spread_of(frequencies: NDArray[np.float64]) -> float:
 
 def recorded_time(asked: float | None, settings: SimulationSettings, drift: float) -> float:
     """How long a recording lasts. ``drift`` is the rate at which typical phases move apart."""
-    fixed = settings.duration and settings.duration + (settings.transient or 0)
-    return asked or fixed or float(f"{DRIFT_TIMES / (drift or 1):.2g}")
+    return asked or settings.duration or float(f"{DRIFT_TIMES / (drift or 1):.2g}")
 
 
 @dataclass(frozen=True)
@@ -92,15 +91,18 @@ class Scales:
         slowed = 30 * (least + pull) if settings.shortcuts else np.inf
         rate = self.rate(couplings, np.minimum(self.detuning, slowed), settings, fixed)
         given = (settings.transient or 0) + (settings.duration or 0)
-        return rate * given + np.minimum(rate * window * windows, float(settings.max_steps))
+        return rate * given + np.minimum(rate * window * windows, float(settings.max_steps or OPEN_STEPS))
 
     def recorded_steps(
-        self, couplings: NDArray[Any], settings: SimulationSettings, fixed: bool, duration: float | None
+        self, couplings: NDArray[Any], settings: SimulationSettings, fixed: bool, record: Job
     ) -> NDArray[Any]:
-        """Of a recording, whose tolerance is tighter, and in which nothing is slowed."""
+        """Of a recording and the relaxation before it, in which nothing is slowed."""
         pull = couplings.max() * self.mean_input
-        duration = recorded_time(duration, settings, self.spread + self.noise or pull)
-        return duration * self.rate(couplings, self.detuning, settings, fixed) * (1 if settings.step else 2.2)
+        time = recorded_time(record["duration"], settings, self.spread + self.noise or pull)
+        # A fixed duration is the recording itself, and is not run before it.
+        time += (record["transient"] or 0) - (settings.duration or 0)
+        before = self.steps(couplings, replace(settings, shortcuts=False), fixed)
+        return before + time * self.rate(couplings, self.detuning, settings, fixed)
 
     def rate(self, couplings: NDArray[Any], detuning: Any, settings: SimulationSettings, fixed: bool) -> Any:
         """Steps in a unit of time."""

@@ -18,7 +18,7 @@ from kuranet.storage import DAMAGED, FOREIGN, MARK, check_version, mark_of, read
 _DEFAULTS = json.loads(
     json.dumps({"network": asdict(ReadOptions()), "settings": asdict(SimulationSettings())})
 )
-_FIRST_RELEASE_SETTINGS = {"tolerance": 1e-5, "min_averaging_windows": 8}
+_FIRST_RELEASE_SETTINGS = {"tolerance": 1e-5, "min_averaging_windows": 8, "max_steps": 2_000_000}
 # The objection that needs no note: the result is absent, or the user has asked for something else.
 _UNASKED = ""
 
@@ -75,13 +75,15 @@ class Freshness:
             for name, usual in _FIRST_RELEASE_SETTINGS.items():
                 if old.get("settings", {}).get(name) == usual != new["settings"][name]:
                     del old["settings"][name]
-        if not (belongs and "code" in old and _request(old) == _request(new)):
+        if not (belongs and "code" in old):
             return _UNASKED
         # A file's network has one mark in all realizations, and is compared whole below.
         if marked and task.script != "read_network" and set(marks.values()) - {mark}:
             return _UNASKED
         if reason := numerics.objection(task.script, old, new["code"], marked=marked):
             return reason
+        if _request(old) != _request(new):
+            return _UNASKED
         if task.script == "read_network" and not reads_alike(new, task.arguments, **task.outputs):
             return "the files are now read differently, since a reader has been corrected"
         return None

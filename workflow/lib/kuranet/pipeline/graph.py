@@ -76,6 +76,7 @@ class Graph:
             raise InputError(f"example {example} has no key record, which says what to record")
         parameters = settings.record.model_dump() | {"settings": asdict(settings.simulation)}
         parameters["couplings"] = {"unit": settings.couplings.unit, "values": settings.record.couplings}
+        parameters["sweep"] = settings.couplings.model_dump()
         names = {"recordings": "recording", "phases": "phases", "phase_locking": "phase_locking"}
         return self._on_network("record", parameters, example, realization, **names)
 

@@ -26,12 +26,18 @@ class Change:
 
 _GAINED = Change("those of kuranet 0.1 lack measures that have been added")
 _KEPT = Change("those of kuranet 0.1 are still right", lambda parameters: False)
+_MEASURES = Change(
+    "omega, the locked share and the measures of R have been corrected, and unstable starts are now left",
+    # kuranet 0.1 had neither these measures nor the shortcuts, and no setting for the start.
+    lambda parameters: "start" in parameters["settings"],
+)
+_SETTLED = Change("recordings now show the settled state, and their phase locking comes from every step")
 # By script, what led to each version. kuranet 0.1 is version 0.
 CHANGES = {
     "generate_network": {1: _KEPT},
     "read_network": {1: _KEPT},
-    "simulate": {1: _KEPT},
-    "record": {1: _KEPT},
+    "simulate": {1: _KEPT, 2: _MEASURES},
+    "record": {1: _KEPT, 2: _SETTLED},
     "solve_theory": {1: _GAINED},
     "describe_network": {1: _GAINED},
     "compute_spectrum": {1: _GAINED},

@@ -14,6 +14,7 @@ from kuranet.limits import HISTORY, RECORDED_VALUES, STEPS, require_at_most
 from kuranet.pipeline.config import WIRING, Config, Example, Figure, validate
 from kuranet.pipeline.fingerprints import with_checksum
 from kuranet.pipeline.importing import Survey, file_entry, files_in, survey
+from kuranet.simulation.settings import most_samples
 from kuranet.theory.registry import why_not
 
 
@@ -90,7 +91,7 @@ class Plan:
             return np.sort(found.scales.steps(np.multiply(example.couplings.values, unit), *settings))
         assert example.record
         couplings = np.multiply(example.record.couplings, unit)
-        return found.scales.recorded_steps(couplings, *settings, example.record.duration)
+        return found.scales.recorded_steps(couplings, *settings, example.record.model_dump())
 
     def _require_feasible(self, variant: str) -> None:
         example, where = self.settings(variant), f"example {variant}"
@@ -105,7 +106,7 @@ class Plan:
             require_at_most(f"{where}: the phases that the longest delay spans", found.nodes * past, HISTORY)
         if record := example.record:
             nodes = min(record.nodes, self.survey(variant).nodes)
-            rows = len(record.couplings) * nodes * max(record.samples, nodes)
+            rows = len(record.couplings) * nodes * max(record.samples or most_samples(nodes), nodes)
             require_at_most(f"{where}: the values that the key record asks for", rows, RECORDED_VALUES)
             require_at_most(f"{where}: the steps of a recording", self.steps(variant, "recording")[-1], STEPS)
 

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from math import ceil
 
 from kuranet.pipeline.plan import Plan
+from kuranet.simulation.settings import most_samples
 
 # Below this many edges a thread, threads spend their time waiting for each other.
 EDGES_PER_THREAD = 2_000_000
@@ -58,9 +59,13 @@ def _work(plan: Plan, stage: str, name: str) -> tuple[float, float]:
             return size, total * (step + 4e-9 * pairs) * (3 if settings.check_step else 1)
         case "recording":
             assert example.record
-            steps, samples = plan.steps(name, stage), example.record.samples
-            seconds = (steps * step + samples * (step + 1e-3)).sum()
-            return 60 * edges + (2500 + 8 * samples) * nodes + past, seconds
+            kept = min(example.record.nodes, nodes)
+            steps, samples = plan.steps(name, stage), example.record.samples or most_samples(kept)
+            # A continuation passes through the sweep first, and all is repeated if more samples are needed.
+            if example.simulation.protocol != "independent":
+                steps = steps + plan.steps(name, "simulation")[-1] * couplings
+            seconds = 2 * (steps * (step + 4e-9 * kept**2) + samples * (step + 1e-3)).sum()
+            return 60 * edges + 2500 * nodes + 80 * kept * (samples + kept) * len(steps) + past, seconds
         case "theory":
             return 100 * edges + 2500 * nodes + states + min(
                 1500 * nodes * couplings, 1e9

@@ -12,8 +12,8 @@ from kuranet.pipeline.effort import recorded_time, spread_of
 from kuranet.pipeline.job import Job
 from kuranet.pipeline.realization import coupling_columns, couplings_of, open_realization, save_curve
 from kuranet.seeds import derive_seed
-from kuranet.simulation.recording import record
 from kuranet.simulation.settings import SimulationSettings
+from kuranet.simulation.settled import record_settled
 from kuranet.simulation.sweep import simulate_model
 
 
@@ -66,31 +66,21 @@ def record_realization(
 ) -> None:
     """R(t) of all nodes, and the phases and phase locking of an even sample of them."""
     drawn, settings = open_realization(network, frequencies), SimulationSettings(**job["settings"])
-    model, axis = drawn.model, coupling_columns(job, drawn)
-    pull = axis["coupling"].max() * model.network.total_weight / model.network.nodes
-    duration = recorded_time(job["duration"], settings, spread_of(drawn.frequencies) + model.noise or pull)
-    times = np.linspace(0, duration, job["samples"])
-    nodes = (
-        np.linspace(0, model.network.nodes - 1, min(model.network.nodes, job["nodes"])).round().astype(int)
+    model, axis, count = drawn.model, coupling_columns(job, drawn), drawn.network.nodes
+    pull = axis["coupling"].max() * model.network.total_weight / count
+    nodes = np.linspace(0, count - 1, min(count, job["nodes"])).round().astype(int)
+    times, runs = record_settled(
+        model,
+        axis["coupling"],
+        couplings_of({"couplings": job["sweep"]}, drawn),
+        derive_seed(job["seed"], example, realization, "simulation"),
+        settings,
+        transient=job["transient"],
+        duration=recorded_time(job["duration"], settings, spread_of(drawn.frequencies) + model.noise or pull),
+        samples=job["samples"],
+        nodes=nodes,
+        threads=threads,
     )
-    runs = [
-        record(
-            model.network,
-            drawn.frequencies,
-            coupling,
-            times,
-            np.zeros(model.network.nodes) if settings.start == "equal" else None,
-            derive_seed(job["seed"], example, realization, "recording"),
-            noise=model.noise,
-            nodes=nodes.tolist(),
-            threads=threads,
-            **{
-                name: job["settings"][name]
-                for name in ("tolerance", "step", "refinement", "precision", "max_steps")
-            },
-        )
-        for coupling in axis["coupling"]
-    ]
 
     def write(path: Path, name: str, values: list[NDArray[Any]], **axes: Any) -> None:
         """One row for each coupling and each place along the axes."""
@@ -101,13 +91,7 @@ def record_realization(
             job, path, {"example": example, "realization": realization}, columns | {name: np.ravel(values)}
         )
 
-    names = pa.array(runs[0].labels)
+    names = pa.array([model.network.labels[node] for node in nodes])
     write(recordings, "global_r", [run.global_r for run in runs], time=times)
     write(phases, "phase", [run.phases for run in runs], time=times, node=names)
-    write(
-        phase_locking,
-        "phase_locking",
-        [run.phase_locking(times[-1] / 2) for run in runs],
-        node=names,
-        other=names,
-    )
+    write(phase_locking, "phase_locking", [run.phase_locking for run in runs], node=names, other=names)

@@ -32,8 +32,8 @@ def captioned_pictures(results: Results) -> Iterator[Picture]:
             "The map",
             "Each cell is one setting, coloured by the measure named on its scale, which theory and"
             " simulation share. R near 1 means that all nodes are in phase. High metastability means that R"
-            " keeps swinging. The collective frequency is that of the synchronized group, and means little"
-            " where R is low.",
+            " keeps swinging. The collective frequency is that of the synchronized group, and is grey where"
+            " there is none.",
         )
     marks = [when(simulated, "triangles are the simulation"), best and f"lines are {theory_name(best)}"]
     yield Picture(
@@ -87,13 +87,13 @@ def captioned_pictures(results: Results) -> Iterator[Picture]:
         pictures.plot_time_series,
         "The global order in time",
         "Low and restless means no synchrony, high and flat a steady synchronized state, and wide swings that"
-        f" synchrony comes and goes. The start shows the approach from the initial phases.{whence}",
+        f" synchrony comes and goes.{whence}",
     )
     sampled = "phase_locking" in first and first.phase_locking["node"].nunique() < nodes
     yield Picture(
         pictures.plot_phase_locking,
         "Phase locking of each pair of nodes",
-        "1 means that two nodes keep a fixed difference of phase over the second half of the recording, and 0"
+        "1 means that two nodes keep a fixed difference of phase throughout the recording, and 0"
         " that they drift freely."
         + when(
             "nodes" in first, " Nodes are ordered by locked group, the largest first, and then by frequency."

@@ -59,20 +59,14 @@ class AdaptiveStepper:
         clocks, setup, coupling = self.clocks, self.setup, leg.coupling * self.layout.scale
         if not np.isfinite(coupling * self.inputs):
             raise InputError(f"the coupling {leg.coupling:g} times the weights overflows")
-        longest = (setup.step or leg.resolution) / setup.refinement
-        if leg.phases is not None or coupling != self.step.couplings[lane]:
-            self.state.phases[:, lane] = self._phases(lane) if leg.phases is None else leg.phases
-            self.fresh, shortcuts = True, setup.shortcuts and not setup.step
+        anew = leg.phases is not None or leg.nudge is not None or coupling != self.step.couplings[lane]
+        if anew:
+            self._restart(lane, leg)
+        longest = (setup.step or leg.gap(self.state.paces[:, lane])) / setup.refinement
+        if anew:
             first = 1 / (coupling * self.inputs) if coupling and not setup.step else np.inf
-            clocks.proposals[:, lane] = first, first if shortcuts and longest > STIFF * first else 0.0
-            clocks.last_errors[lane], clocks.graces[lane], self.state.paces[:, lane] = 1.0, 0, 1.0
-            self.slowed.pop(lane, None)
-            frequencies = self.state.frequencies
-            if shortcuts and (
-                slow := slow_outliers(self.network, frequencies, leg.coupling, setup.refinement)
-            ):
-                self.state.paces[:, lane] = slow[0]
-                self.slowed[lane] = Slowed(self.state.paces[:, lane], slow[1], self.state.phases[:, lane])
+            clocks.proposals[:, lane] = first, first if setup.shortcuts and longest > STIFF * first else 0.0
+            clocks.last_errors[lane], clocks.graces[lane] = 1.0, 0
         self.step.frames[lane] = self.slowed[lane].turn(leg.frame) if lane in self.slowed else 0.0
         self.step.couplings[lane], self.legs[lane] = coupling, leg
         clocks.times[lane], clocks.ends[lane], clocks.steps[lane] = 0.0, leg.duration, 0
@@ -100,6 +94,19 @@ class AdaptiveStepper:
             self.slowed[lane].catch_up(state.phases[:, lane], time)
         velocities = state.frequencies + self.step.couplings[lane] * state.pulls[:, 0, lane].astype(float)
         return Arrival(self._phases(lane), velocities, time, int(clocks.steps[lane]))
+
+    def _restart(self, lane: int, leg: Leg) -> None:
+        """Set a lane's phases, and its paces for the leg's coupling."""
+        state, setup, self.fresh = self.state, self.setup, True
+        state.phases[:, lane] = self._phases(lane) if leg.phases is None else leg.phases
+        state.phases[:, lane] += 0 if leg.nudge is None else leg.nudge
+        state.paces[:, lane] = 1.0
+        self.slowed.pop(lane, None)
+        if slow := slow_outliers(
+            self.network, state.frequencies, leg.coupling, setup.window, setup.refinement
+        ):
+            state.paces[:, lane] = slow[0]
+            self.slowed[lane] = Slowed(state.paces[:, lane], slow[1], state.phases[:, lane])
 
     def _phases(self, lane: int) -> NDArray[np.float64]:
         return self.state.phases[:, lane] + (self.slowed[lane].lead if lane in self.slowed else 0.0)

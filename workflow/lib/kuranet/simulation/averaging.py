@@ -1,264 +1,237 @@
 """Relaxation to a stationary state, and the time averages over it, a window at a time."""
 
 import math
-from collections.abc import Generator, Mapping
-from dataclasses import dataclass, field
+import warnings
+from collections.abc import Generator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from kuranet.curve import modulus, product, turned_to
-from kuranet.model import Model
-from kuranet.simulation.groups import find_groups
+from kuranet.curve import modulus
+from kuranet.simulation.frame import WORTHWHILE, Frame
 from kuranet.simulation.legs import Arrival, Leg
-from kuranet.simulation.recorders.glimpses import Glimpses
+from kuranet.simulation.observer import Observer, Vector
 from kuranet.simulation.recorders.order import GlobalOrder
-from kuranet.simulation.recorders.phasors import Phasors, TrackedPhasors, real_product
-from kuranet.simulation.recorders.recorder import Recorder
-from kuranet.simulation.settings import TREND_WINDOWS, SimulationSettings
-from kuranet.simulation.statistics import group_rate, has_trend, standard_error
-
-Vector = NDArray[np.float64]
+from kuranet.simulation.settings import OPEN_STEPS, TREND_WINDOWS
+from kuranet.simulation.statistics import has_trend, standard_error
+from kuranet.simulation.windows import Average, Framed, Window
 
 # Phases that move less than this against the frame in a window, in radians, are at rest.
 AT_REST = 0.01
 # A state at rest has no standard error for a step's error to hide in. Strict steps cost little there.
 RESTING_TOLERANCE = 1e-5
-# A standard error from fewer windows than this is itself too uncertain to be trusted near its target.
-ENOUGH_WINDOWS = 8
-# The longest gap between samples, times the spread of the frequencies. More would alias the drifting nodes.
-RESOLUTION = 2.0
+# Nodes of one frequency and phase never part by themselves, even where that state is unstable. So each
+# coupling begins by moving every phase by up to this many radians, unless the phases are random.
+NUDGE = 0.01
 # Samples are drawn closer if R(t) changes by more than this between them.
 LARGEST_JUMP = 0.05
-MOST_GLIMPSES = 128
-
-
-@dataclass(frozen=True)
-class _Window:
-    start: Vector
-    time: float
-    records: dict[str, Any]
-    glimpses: list[NDArray[np.int8]]
-    fields: NDArray[np.complex128]
-    r: float
-    tracked_rate: float | None
-    at_rest: bool
-
-
-@dataclass
-class _Average:
-    """Sums over windows. Each window's fields are turned to match the sum so far."""
-
-    start: Vector | None = None
-    time: float = 0.0
-    fields: Any = 0j
-    fields_time: float = 0.0
-    sums: dict[str, Any] = field(default_factory=dict)
-    r: list[float] = field(default_factory=list)
-    global_r: list[float] = field(default_factory=list)
-    tracked_rates: list[float | None] = field(default_factory=list)
-    glimpses: list[NDArray[np.int8]] = field(default_factory=list)
-
-    def add(self, window: _Window, framed: bool = True) -> None:
-        if not window.time:
-            return
-        self.start, self.time = window.start if self.start is None else self.start, self.time + window.time
-        self.sums = {name: self.sums.get(name, 0) + record for name, record in window.records.items()}
-        self.global_r.append(float(window.records["order"][0] / window.time))
-        self.glimpses = [*self.glimpses[:: 1 + (len(self.glimpses) >= MOST_GLIMPSES)], *window.glimpses]
-        if framed:
-            self.fields = (
-                self.fields
-                + (turned_to(window.fields, self.fields) if self.r else window.fields) * window.time
-            )
-            self.fields_time += window.time
-            self.r.append(window.r)
-            self.tracked_rates.append(window.tracked_rate)
-
-    def drifts(self, target: float) -> bool:
-        return any(has_trend(values, 3, 2 * target) for values in (self.r, self.global_r))
-
-    def precise(self, target: float) -> bool:
-        error = standard_error(self.r)
-        if len(self.r) >= ENOUGH_WINDOWS:
-            return error <= target
-        # Where r is mostly its floor of chance, that falls with the time, whatever the error says.
-        return (
-            max(error, standard_error(self.global_r)) <= target / 2
-            and error <= sum(self.r) / len(self.r) / 200
-        )
-
-
-class Observer:
-    """Measures one model at any coupling. ``measured`` holds the recorders whose results are wanted."""
-
-    def __init__(
-        self, model: Model, centre: float, settings: SimulationSettings, measured: Mapping[str, Recorder]
-    ) -> None:
-        assert model.frequencies is not None
-        self.model, self.centre, self.settings, self.measured = model, centre, settings, measured
-        # A node's own loop is none of the inputs whose agreement r measures, unless loops are all there is.
-        self.inputs = between if (between := model.network.without_loops()).edges else model.network
-        matrix, nodes = self.inputs.matrix, model.network.nodes
-        self.recorders = {**measured, "phasors": Phasors(nodes)}
-        if model.noise:
-            self.recorders |= {"tracked": TrackedPhasors(nodes), "glimpses": Glimpses()}
-        self.moduli = type(matrix)((modulus(matrix.data), matrix.indices, matrix.indptr), matrix.shape)
-        self.influence: Vector = self.moduli.sum(axis=0)
-        self.total_weight = float(self.influence.sum())
-        self.pull = self.total_weight + float(abs(model.network.matrix.diagonal() - matrix.diagonal()).sum())
-        self.delayed = model.network.delayed
-        ordered, quarter = np.sort(model.frequencies - centre), max(nodes // 4, 1)
-        self.spread = float(np.ptp(np.percentile(ordered, [25, 75])) or np.std(ordered))
-        self.narrowest = float((ordered[quarter:] - ordered[:-quarter]).min(initial=np.inf))
-        self.range = float(np.ptp(ordered))
-
-    def time_scales(self, coupling: float) -> tuple[float, float]:
-        """The length of a window, and the longest gap between samples."""
-        pull, noise = coupling * self.pull / self.model.network.nodes, self.model.noise
-        # Tight clusters of frequencies, far apart, settle at the pace of their own width or of the coupling.
-        spread = min(max(4 * self.narrowest, pull, self.spread / 20), self.spread)
-        # Nearly equal frequencies set no time scale; the noise or the coupling then does.
-        window = self.settings.window / (max(spread, noise, 0.01 * pull) or 1.0)
-        if duration := self.settings.duration:
-            window = duration / max(np.ceil(duration / window - 1e-9), ENOUGH_WINDOWS)
-        fastest = max(self.spread, noise, pull if noise or self.delayed else 0.01 * pull)
-        if "locking" in self.measured:
-            fastest = max(fastest, self.range / 2)
-        return window, min(RESOLUTION / fastest if fastest else np.inf, window / 8)
-
-    def fields(self, phasors: NDArray[np.complex128], omega: float) -> NDArray[np.complex128]:
-        """Eq. (2), from the mean phasors in a frame that turns at ``centre + omega``."""
-        matrix, delays = self.inputs.matrix, self.inputs.delays
-        if self.delayed and delays is not None:
-            lagged = product(matrix.data, np.exp(-1j * ((self.centre + omega) * delays.data)))
-            matrix = type(matrix)((lagged, matrix.indices, matrix.indptr), matrix.shape)
-        if np.iscomplexobj(matrix):
-            return matrix @ phasors
-        return real_product(matrix, phasors)
-
-    def slack(self, time: float) -> float:
-        """How far noise alone may carry a phase in this time: three standard deviations."""
-        return 3 * float(np.sqrt(2 * self.model.noise * time))
 
 
 class Run:
     """One journey's progress: it goes from coupling to coupling, keeping its phases."""
 
-    def __init__(self, observer: Observer, phases: Vector, random: np.random.Generator) -> None:
-        self.observer, self.settings, self.phases, self.random = observer, observer.settings, phases, random
-        self.started, self.omega, self.step = False, 0.0, np.nan
-        self.pattern = observer.influence * np.exp(1j * phases) if observer.model.noise else None
+    def __init__(self, observer: Observer, given: Vector | None, random: np.random.Generator) -> None:
+        """Without ``given`` phases, the start is the one that the settings name."""
+        self.observer, self.settings, self.random = observer, observer.settings, random
+        nodes = observer.model.network.nodes
+        if given is not None:
+            self.phases, self.shaking = given, NUDGE / 100  # the caller means these very phases
+        elif self.settings.start == "equal":
+            self.phases, self.shaking = np.zeros(nodes), NUDGE
+        else:
+            self.phases, self.shaking = random.uniform(0, 2 * np.pi, nodes), 0.0
+        self.frame, self.rates = Frame(observer, self.phases, None), observer.detunings
+        self.started, self.clock, self.step = False, 0.0, np.nan
 
     def measure(self, coupling: float) -> Generator[Leg, Arrival, dict[str, Any]]:
         """Ask for windows until r is stationary and its average is precise enough, or a cap is reached."""
-        settings, target = self.settings, self.settings.target_error
-        self.coupling, self.time, self.steps, self.windows, self.calm = coupling, 0.0, 0, 0, False
-        self.duration, self.resolution = self.observer.time_scales(coupling)
-        average, window = yield from self._relax()
-        # Without a stretch before it, the first window has no estimate of Ω to go by.
-        framed = self.time >= self.duration / 2
-        while self.steps < settings.max_steps:
-            if window and window.at_rest and not settings.duration:
-                average = _Average()
-                average.add(window)
-                return self._results(average, stationary=True, exact=True)
-            if settings.duration:
-                if average.time > settings.duration - self.duration / 2:
-                    return self._results(average, not average.drifts(target))
-            elif len(average.r) >= settings.min_averaging_windows:
-                stationary, full = (
-                    not average.drifts(target),
-                    len(average.r) >= settings.max_averaging_windows,
-                )
+        settings = self.settings
+        average, window = yield from self.relax(coupling, settings.transient)
+        if settings.duration:
+            return (yield from self._average_for(settings.duration, window))
+        target, aimed = settings.target_error, False
+        while self.steps_left(fixed=False) > 0:
+            if window and window.at_rest:
+                return self._results(Average().add(window), stationary=True, exact=True)
+            if (count := len(average.framed.r)) >= settings.min_averaging_windows:
+                stationary = not average.drifts(target)
                 patient = settings.transient is None and self.windows < settings.max_relaxation_windows
                 if patient and not stationary:
-                    average = _Average()
-                elif full or (stationary and average.precise(target)):
-                    return self._results(average, stationary)
-            window = yield from self._window(self.duration)
-            average.add(window, framed)
-            framed = True
+                    average = Average()
+                elif count >= settings.max_averaging_windows or (stationary and average.precise(target)):
+                    groups = self._groups(average)
+                    if aimed or not self._aim(average, groups):
+                        return self._results(average, stationary, groups)
+                    average, aimed = Average(), True
+            window = yield from self._window(self.duration, fixed=False, averaging=True)
+            average.add(window)
         return self._results(average, stationary=False)
 
-    def _relax(self) -> Generator[Leg, Arrival, tuple[_Average, _Window | None]]:
-        """Run until r has no trend. The last windows count already, as far back as they agree."""
-        settings, average = self.settings, _Average()
+    def _average_for(self, duration: float, last: Window | None) -> Generator[Leg, Arrival, dict[str, Any]]:
+        """A fixed duration cannot start over, so the frame is checked before it and halfway through."""
+        average, count = Average(), round(duration / self.duration)
+        if last and last.time and self._knows_frame():
+            before = Average().add(last)
+            self._aim(before, self._groups(before))
+        for index in range(count):
+            if index == count // 2 and self._aim(average, self._groups(average)):
+                average.framed = Framed()
+            window = yield from self._window(self.duration, fixed=True, averaging=True)
+            average.add(window)
+            if window.time < self.duration:
+                warnings.warn("max_steps has cut the duration short at some couplings", stacklevel=1)
+                return self._results(average, stationary=False)
+        return self._results(average, not average.drifts(self.settings.target_error))
+
+    def _knows_frame(self) -> bool:
+        """Without a stretch before it, the first window has no estimate of Ω to go by."""
+        return self.time >= self.duration / 2
+
+    def relax(
+        self, coupling: float, transient: float | None
+    ) -> Generator[Leg, Arrival, tuple[Average, Window | None]]:
+        """Take up a coupling, and run for the ``transient`` or else until r has no trend.
+
+        Returns the windows that count already, as far back as they agree, and the last one.
+        """
+        observer, settings, average, window = self.observer, self.settings, Average(), None
+        self.coupling, self.time, self.steps, self.open_steps = coupling, 0.0, 0, 0
+        self.windows, self.calm, self.frame = 0, False, Frame(observer, self.phases, self.frame)
+        self.duration, self.resolution = observer.time_scales(coupling)
+        size, self.shaking = self.shaking if coupling else 0.0, NUDGE
+        self.nudge = self.random.uniform(-size, size, len(self.phases)) if size else None
+        if transient is not None:
+            last = min(self.duration, transient / 2)
+            for duration in filter(None, (transient / 2, transient / 2 - last, last)):
+                window = yield from self._window(duration, fixed=True)
+            return average, window and replace(window, at_rest=False)
         history: list[Any] = []
-        if settings.transient is not None:
-            last = min(self.duration, settings.transient / 2)
-            for duration in filter(None, (settings.transient - last, last)):
-                yield from self._window(duration)
-            return average, None
         while True:
-            window = yield from self._window(self.duration)
+            window = yield from self._window(self.duration, fixed=False)
             # The first window had no estimate of Ω yet.
             history = [*history, window.r][-TREND_WINDOWS:] if self.windows > 1 else []
-            if self.windows == 2 or (average.r and abs(window.r - average.r[0]) > settings.target_error):
-                average = _Average()
+            earlier = average.framed.r
+            if not window.framed or not earlier or abs(window.r - earlier[0]) > settings.target_error:
+                average = Average()
             average.add(window)
             relaxed = len(history) == TREND_WINDOWS and not has_trend(history, 2, settings.target_error)
-            out_of_time = self.windows >= settings.max_relaxation_windows or self.steps >= settings.max_steps
+            out_of_time = self.windows >= settings.max_relaxation_windows or self.steps_left(False) <= 0
             if relaxed or out_of_time or window.at_rest:
-                return _Average() if settings.duration or self.windows == 1 else average, window
+                return average if window.framed else Average(), window
 
-    def _window(self, duration: float) -> Generator[Leg, Arrival, _Window]:
-        observer, start, frame = self.observer, self.phases, self.omega
-        arrival = yield Leg(
+    def steps_left(self, fixed: bool) -> float:
+        """For the next leg. A ``fixed`` time is cut short only by a limit that the user has set."""
+        if self.settings.max_steps is not None:
+            return self.settings.max_steps - self.steps
+        return np.inf if fixed else OPEN_STEPS - self.open_steps
+
+    def onward(self, duration: float, fixed: bool) -> Leg:
+        """The next leg. Whoever asks for it must run it."""
+        nudge, self.nudge = self.nudge, None
+        if nudge is not None:
+            self.phases = self.phases + nudge
+        started, self.started = self.started, True
+        return Leg(
             self.coupling,
             duration,
-            phases=None if self.started else start,
-            random=None if self.started else self.random,
+            phases=None if started else self.phases,
+            random=None if started else self.random,
+            nudge=nudge if started else None,
             resolution=self.resolution,
-            max_steps=self.settings.max_steps - self.steps,
+            rates=self.observer.notable(self.rates, self.duration),
+            turn=self.observer.turn,
+            max_steps=self.steps_left(fixed),
             tolerance=RESTING_TOLERANCE if self.calm else np.inf,
-            frame=frame,
-            pattern=self.pattern,
+            frame=self.frame.rate,
+            pattern=self.frame.pattern,
         )
-        self.started, self.phases, self.step = True, arrival.phases, arrival.step
+
+    def _window(
+        self, duration: float, fixed: bool, averaging: bool = False
+    ) -> Generator[Leg, Arrival, Window]:
+        observer, leg, known = self.observer, self.onward(duration, fixed), self._knows_frame()
+        start, arrival = self.phases, (yield leg)
+        self.phases, self.step, self.clock = arrival.phases, arrival.step, self.clock + arrival.time
         self.time, self.steps = self.time + arrival.time, self.steps + arrival.steps
-        self.windows += 1
-        records, time = arrival.records, arrival.time or np.inf
-        rates = (arrival.phases - start) / time
-        phasors, tracked_rate = records.get("tracked") or (records["phasors"], None)
-        self.omega = self._group_rate(rates, duration) if tracked_rate is None else tracked_rate
-        fields = observer.fields(phasors / time, self.omega)
-        if observer.model.noise:
-            self.pattern = observer.influence * phasors / time
-        elif self.windows > 1:
+        self.windows, self.open_steps = self.windows + 1, self.open_steps + arrival.steps * (not fixed)
+        records, time, noise = arrival.records, arrival.time or np.inf, observer.model.noise
+        self.rates = rates = (arrival.phases - start) / time
+        phasors = self.frame.follow(arrival, rates, duration, held=averaging and known)
+        fields = observer.fields(phasors, self.frame.rate)
+        if self.windows > 1 and not noise:
             gap = GlobalOrder.gap_for(LARGEST_JUMP, records["order"] / time)
             if gap < min(self.resolution, time / max(arrival.steps, 1)):
                 # By halves, so that the last digits of R have no say in the steps.
                 self.resolution /= 2 ** math.ceil(math.log2(self.resolution / gap))
-        at_rest = self.calm and np.abs(rates - frame).max() * duration < AT_REST and arrival.time == duration
-        self.calm = not observer.model.noise and bool(np.ptp(rates) * duration < 1)
-        r = float(modulus(fields).sum() / observer.total_weight)
-        measured = {name: records[name] for name in observer.measured}
-        return _Window(
-            start, arrival.time, measured, records.get("glimpses", []), fields, r, tracked_rate, at_rest
+        parting = 0.0 if noise else float(np.abs(rates - rates[observer.twins]).max() * duration)
+        still = np.abs(rates - leg.frame).max() * duration < AT_REST and parting < NUDGE / 100
+        at_rest = self.calm and still and arrival.time == duration
+        self.calm = not noise and bool(np.ptp(rates) * duration < 1)
+        return Window(
+            start,
+            arrival.time,
+            {name: records[name] for name in observer.measured},
+            records.get("glimpses", []),
+            phasors,
+            observer.influence * self.frame.leaders,
+            fields,
+            float(modulus(fields).sum() / observer.total_weight),
+            self.frame.rate if self.frame.followed else None,
+            parting,
+            at_rest,
+            framed=known and not self.frame.moved,
         )
 
-    def _group_rate(self, rates: Vector, time: float) -> float:
-        return group_rate(rates, self.observer.influence, time / (1 + self.observer.slack(time)))
+    def _advances(self, average: Average) -> Vector:
+        return self.phases - (self.phases if average.start is None else average.start)
 
-    def _results(self, average: _Average, stationary: bool, exact: bool = False) -> dict[str, Any]:
-        observer, time = self.observer, average.time or np.nan
-        advances = self.phases - (self.phases if average.start is None else average.start)
-        if average.tracked_rates and None not in average.tracked_rates:
-            omega = float(np.mean(np.array(average.tracked_rates)))
-        else:
-            omega = self._group_rate(advances / time, time) if average.time else np.nan
-        slack = np.pi + observer.slack(time)
-        # To hold a node, its inputs must be able to turn it by π in this time, and exceed the onset at 2D.
-        exposure = self.coupling / (1 / time + 2 * observer.model.noise / np.pi)
-        groups = find_groups(observer.moduli, exposure, advances, slack, average.glimpses)
-        locked = np.abs(advances - omega * time) < slack
-        fields = np.broadcast_to(average.fields * (1 / (average.fields_time or np.nan)), advances.shape)
+    def _groups(self, average: Average) -> NDArray[np.int32]:
+        advances = self._advances(average)
+        return self.observer.groups(self.coupling, advances, average.time or np.nan, average.glimpses)
+
+    def _cohering(self, average: Average, groups: NDArray[np.int32]) -> NDArray[np.bool_]:
+        """The nodes that are in a group, or that have sustained a steady common field while they slip."""
+        if average.framed.tracked_rate() is None:
+            return groups >= 0
+        advances = self._advances(average) * (self.duration / average.time)
+        held = self.observer.groups(self.coupling, advances, self.duration, []) >= 0
+        return (groups >= 0) | (held & self.frame.leaders)
+
+    def _aim(self, average: Average, groups: NDArray[np.int32]) -> bool:
+        rates = self._advances(average) / average.time
+        return self.frame.aim(self._cohering(average, groups), self.phases, rates, average.time)
+
+    def _results(
+        self, average: Average, stationary: bool, groups: NDArray[np.int32] | None = None, exact: bool = False
+    ) -> dict[str, Any]:
+        observer, frame, time, advances = (
+            self.observer,
+            self.frame,
+            average.time or np.nan,
+            self._advances(average),
+        )
+        groups = self._groups(average) if groups is None else groups
+        cohering, rates, omega = self._cohering(average, groups), advances / time, np.nan
+        if self.coupling and np.ptp(advances) < np.pi:
+            cohering[:] = bool(average.time)  # such as a lone node that its own loop holds
+        if cohering.any():
+            leaders, omega = frame.lead(rates, time, observer.influence * cohering)
+            # Nodes that slip now and then fall behind the field that they follow.
+            tracked = average.framed.tracked_rate()
+            if tracked is not None and (leaders & frame.leaders).any():
+                omega = tracked
+        # If the lead passed to another group too late, r is not of the group that Ω is.
+        stationary = stationary and frame.shortfall(cohering, rates, time) < 2 * WORTHWHILE
+        locked = observer.keep_pace(rates, omega, time)
+        fields = np.broadcast_to(
+            average.framed.fields * (1 / (average.framed.time or np.nan)), advances.shape
+        )
         results = {
             "r": modulus(fields).sum() / observer.total_weight,
             "converged": stationary,
-            "standard_error": 0.0 if exact else standard_error(average.r),
+            "standard_error": 0.0 if exact else standard_error(average.framed.r),
             "omega": observer.centre + omega,
             "stationary": stationary,
             "time": self.time,
@@ -273,7 +246,7 @@ class Run:
             "groups": int(groups.max()) + 1,
             "grouped_share": (groups >= 0).mean(),
             "fields": fields,
-            "mean_frequencies": observer.centre + advances / time,
+            "mean_frequencies": observer.centre + rates,
             "locked": locked,
             "node_groups": groups,
         }

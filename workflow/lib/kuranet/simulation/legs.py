@@ -24,7 +24,8 @@ class Setup:
     tolerance: float | None = None
     step: float | None = None
     refinement: int = 1  # divides every step, for a check that the steps are short enough
-    shortcuts: bool = False  # whether only time averages are wanted, and not the trajectory itself
+    shortcuts: bool = False  # whether hubs may get stabilized steps
+    window: float = 0.0  # outliers may be slowed, as long as they turn often within this time
 
 
 @dataclass(frozen=True)
@@ -39,11 +40,22 @@ class Leg:
     duration: float
     phases: NDArray[np.float64] | None = None
     random: np.random.Generator | None = None
+    nudge: NDArray[np.float64] | None = None  # is added to the phases of a journey that goes on
     resolution: float = np.inf  # the longest gap between samples on the tape
+    rates: NDArray[np.float64] | None = None  # the nodes' expected rates, by which ...
+    turn: float = np.inf  # ... no two may part by more than this between samples
     max_steps: float = np.inf
     tolerance: float = np.inf  # a stricter one than the setup's, if the stepper can change its step
     frame: float = 0.0  # the rate at which the synchronized group is expected to turn
     pattern: NDArray[np.complex128] | None = None  # its expected phasors, weighted by each node's outputs
+
+    def gap(self, paces: NDArray[Any]) -> float:
+        """The longest time between samples, if the nodes move at these paces."""
+        if self.rates is None:
+            return self.resolution
+        rates = self.rates * paces
+        width = max(rates.max(), 0) - min(rates.min(), 0)
+        return min(self.resolution, float(self.turn / width) if width else np.inf)
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,8 @@
 """Time series: the phases at the times asked for, and what follows from them."""
 
-from collections.abc import Hashable, Iterable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Hashable, Iterable
+from copy import deepcopy
+from dataclasses import dataclass, field, replace
 from numbers import Integral
 from typing import TYPE_CHECKING
 
@@ -16,15 +17,47 @@ from kuranet.network import Network
 from kuranet.seeds import Seed
 from kuranet.simulation.arguments import NodeLabels, naming_unknown_settings, node_sets, setup_for, stream_for
 from kuranet.simulation.lanes import run
-from kuranet.simulation.legs import Arrival, Tape
+from kuranet.simulation.legs import Arrival, Leg, Setup, Tape
 from kuranet.simulation.memory import require_memory
 from kuranet.simulation.recorders.locking import PhaseLocking
+from kuranet.simulation.recorders.recorder import Recorder
 from kuranet.simulation.trajectory import visit
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _SAMPLES_AT_ONCE = 128
+# The radians that two nodes may part between steps. Longer steps vary with the phases, which biases a mean.
+_TURN = 0.2
+
+
+@dataclass(frozen=True, eq=False)
+class _Source:
+    """All that it takes to repeat a recording's run."""
+
+    model: Model
+    setup: Setup
+    leg: Leg
+    nodes: NDArray[np.intp]
+
+    def run(
+        self, times: NDArray[np.float64], keep: Callable[[int, Arrival], None], **recorders: Recorder
+    ) -> None:
+        leg = replace(self.leg, random=deepcopy(self.leg.random))
+        run(self.model, [visit(leg, times, keep)], [leg.coupling], self.setup, recorders)
+
+    def phase_locking(self, times: NDArray[np.float64], first: int, fastest: float) -> NDArray[np.float64]:
+        """From ``times[first]`` on, for nodes that part at up to the rate ``fastest``."""
+        recorder = PhaseLocking(self.nodes)
+        total = np.zeros(recorder.shape)
+
+        def keep(index: int, arrival: Arrival) -> None:
+            np.add(total, arrival.records["locking"], out=total, where=index > first)
+
+        # Free rotation needs no steps of its own, and the samples are taken at the steps.
+        finer = replace(self.leg, resolution=_TURN / fastest if fastest else np.inf)
+        replace(self, leg=finer).run(times, keep, locking=recorder)
+        return recorder.measures(total / (times[-1] - times[first]))["phase_locking"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,9 +76,13 @@ class Recording:
     frequencies: NDArray[np.float64] = field(repr=False)
     global_r: NDArray[np.float64] = field(repr=False)
     set_r: dict[Hashable, NDArray[np.float64]] = field(repr=False)
+    _source: "_Source | None" = field(default=None, repr=False)
 
     def phase_locking(self, after: float = 0.0) -> NDArray[np.float64]:
-        """|mean of e^{i(θ_n − θ_m)}| over the samples, for every pair of recorded nodes.
+        """|mean of e^{i(θ_n − θ_m)}| over time, for every pair of recorded nodes.
+
+        Samples serve only if they are evenly spaced and no two nodes part by a radian between them. Otherwise
+        the model is run again, and the mean is taken from every step.
 
         Parameters
         ----------
@@ -64,16 +101,23 @@ class Recording:
         [[1.0, 1.0], [1.0, 1.0]]
         """
         require_number("after", after, high=self.times[-1])
-        phases, nodes = self.phases[np.searchsorted(self.times, after) :], len(self.labels)
+        first, nodes = int(np.searchsorted(self.times, after)), len(self.labels)
         if not nodes:
             raise InputError(
                 "no node's phases were recorded, so there is no phase locking; choose some nodes"
             )
         require_memory(40.0 * nodes**2, f"the phase locking of {nodes:,} nodes", "record fewer nodes")
-        recorder = PhaseLocking(nodes)
+        phases, gaps = self.phases[first:], np.diff(self.times[first:])
+        if self._source and gaps.any():
+            # A strobed wobble leaves no trace in the phases, but does in their rates.
+            parting = np.ptp(np.diff(phases, axis=0), axis=1).max() / gaps.max()
+            fastest = max(parting, np.ptp(self.frequencies[first:], axis=1).max())
+            if fastest * gaps.max() > 1 or np.ptp(gaps) > 1e-6 * gaps.max():
+                return self._source.phase_locking(self.times, first, fastest)
+        recorder = PhaseLocking(np.arange(nodes))
         recorder.open(1)
-        for first in range(0, len(phases), _SAMPLES_AT_ONCE):
-            waves = np.exp(1j * phases[first : first + _SAMPLES_AT_ONCE]).astype(np.complex64)
+        for start in range(0, len(phases), _SAMPLES_AT_ONCE):
+            waves = np.exp(1j * phases[start : start + _SAMPLES_AT_ONCE]).astype(np.complex64)
             weights = np.ones((len(waves), 1))
             recorder.take(Tape(waves.view(np.float32).reshape(-1, nodes, 2, 1), weights), weights)
         return recorder.measures(recorder.end(0) / len(phases))["phase_locking"]
@@ -177,11 +221,12 @@ def record(
         waves = np.exp(1j * arrival.phases)
         totals[index] = np.bincount(bins, waves.real) + 1j * np.bincount(bins, waves.imag)
 
-    run(model, [visit(float(coupling), moments, start, random, max_steps, keep)], [coupling], setup)
+    source = _Source(model, setup, Leg(float(coupling), 0.0, start.copy(), random, max_steps=max_steps), kept)
+    source.run(moments, keep)
     by_set = dict(zip(labels, np.minimum(modulus(totals[:, 1:]) / np.bincount(bins)[1:], 1).T, strict=True))
     global_r = np.minimum(modulus(totals.sum(axis=1)) / network.nodes, 1)
     return Recording(
-        float(coupling), moments, [network.labels[n] for n in kept], phases, rates, global_r, by_set
+        float(coupling), moments, [network.labels[n] for n in kept], phases, rates, global_r, by_set, source
     )
 
 

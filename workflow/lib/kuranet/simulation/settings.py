@@ -9,6 +9,10 @@ from kuranet.limits import REFINEMENT
 
 # The fewest windows in which a trend can be told from noise.
 TREND_WINDOWS = 4
+# Without ``max_steps``, the most that a coupling may spend outside a fixed transient and duration.
+OPEN_STEPS = 2_000_000
+# A recording's samples, unless the user or the motion asks for more.
+SAMPLES = 500
 PRECISIONS = ("float32", "float64")
 _CHOICES = {
     "protocol": ("independent", "upward", "downward"),
@@ -24,6 +28,11 @@ REPLACED_BY = {
 }
 
 
+def most_samples(nodes: int) -> int:
+    """The most that a recording of these nodes takes unasked."""
+    return min(max(1_000_000 // nodes, SAMPLES), 20_000)
+
+
 @dataclass(frozen=True, kw_only=True)
 class SimulationSettings:
     """``kuranet.simulate`` explains each."""
@@ -36,7 +45,7 @@ class SimulationSettings:
     min_averaging_windows: int = TREND_WINDOWS
     max_averaging_windows: int = 24
     target_error: float = 1e-3
-    max_steps: int = 2_000_000
+    max_steps: int | None = None
     start: Literal["random", "equal"] = "random"
     duration: float | None = None
     transient: float | None = None

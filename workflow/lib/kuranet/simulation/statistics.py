@@ -9,6 +9,9 @@ from math import fsum, nan, sqrt
 import numpy as np
 from numpy.typing import NDArray
 
+# A standard error from fewer windows than this is itself too uncertain to be trusted near its target.
+ENOUGH_WINDOWS = 8
+
 
 def group_rate(rates: NDArray[np.float64], influence: NDArray[np.float64], duration: float) -> float:
     """Ω: the mean rate of the most influential set of nodes that keep together for ``duration``.
@@ -30,6 +33,13 @@ def has_trend(values: list[float], sigmas: float, negligible: float) -> bool:
     change = abs(fsum(values[:half]) - fsum(values[-half:])) / half
     noise = sqrt(fsum((b - a) ** 2 for a, b in pairwise(values)) / (len(values) - 1) / half)
     return change > max(sigmas * noise, negligible)
+
+
+def grows(sizes: list[float], negligible: float, small: float) -> bool:
+    """Whether something that was ``small`` in the first half of a series has tripled in the second."""
+    half = len(sizes) // 2
+    before = max(sizes[:half])
+    return before < small and max(sizes[-half:]) > max(3 * before, negligible)
 
 
 def standard_error(values: list[float]) -> float:

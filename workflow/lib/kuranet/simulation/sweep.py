@@ -1,11 +1,11 @@
 """The order parameter and the other measures over a range of couplings."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import fields, replace
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from kuranet.arguments import NodeValues, coupling_vector, node_vector
 from kuranet.curve import Curve
@@ -13,8 +13,9 @@ from kuranet.errors import InputError
 from kuranet.model import Model
 from kuranet.network import Network
 from kuranet.seeds import Seed
-from kuranet.simulation.arguments import NodeLabels, naming_unknown_settings, node_sets, setup_for, stream_for
-from kuranet.simulation.averaging import Observer, Run
+from kuranet.simulation.arguments import NodeLabels, naming_unknown_settings, node_sets
+from kuranet.simulation.averaging import Run
+from kuranet.simulation.course import Course
 from kuranet.simulation.lanes import run
 from kuranet.simulation.legs import Journey
 from kuranet.simulation.memory import require_memory
@@ -54,7 +55,7 @@ def simulate(
     refinement: int = Defaults.refinement,
     check_step: bool = Defaults.check_step,
     shortcuts: bool = Defaults.shortcuts,
-    max_steps: int = Defaults.max_steps,
+    max_steps: int | None = None,
     precision: Literal["float32", "float64"] = Defaults.precision,
     threads: int = 1,
     progress: Callable[[int, int], None] | None = None,
@@ -78,8 +79,9 @@ def simulate(
     phase_locking : bool
         Also measure |time mean of e^{i(θ_n − θ_m)}| for every pair. This costs N² a step.
     initial_phases : vector or mapping, optional
-        In radians, in place of ``start``.
+        In radians, in place of ``start``. They are nudged by up to 0.0001 rad.
     start : "random" or "equal"
+        Equal phases are nudged by up to 0.01 rad, so that the run leaves them if they are unstable.
     protocol : "independent", "upward" or "downward"
         Whether each coupling starts afresh, or goes on from the next weaker or stronger one.
     duration, transient : float, optional
@@ -101,8 +103,9 @@ def simulate(
         Run everything again at half the step, and compare.
     shortcuts : bool
         Whether hubs may get stabilized steps, and oscillators far too fast to lock may be slowed.
-    max_steps : int
-        For each coupling. A run that reaches it is not converged.
+    max_steps : int, optional
+        For each coupling. A run that reaches it is not converged. By default a fixed ``transient`` and
+        ``duration`` are run in full, and the rest may take 2 million steps.
     precision : "float32" or "float64"
         Of the sines and their sums. Phases are always float64.
     threads : int
@@ -119,6 +122,7 @@ def simulate(
         - global_r, global_r_error, metastability: the time mean of R(t) = |mean of e^{iθ}|, its standard
           error, and the standard deviation of R(t). "set_r:LABEL" is the mean for one set.
         - omega, locked_share: the rate of the synchronized group, and the share of nodes locked at it.
+          omega is NaN where there is no group.
         - groups, grouped_share: how many sets of nodes lock among themselves, and the share of nodes in any.
         - converged, stationary: both say that no trend remained.
         - time, averaging_time, steps; and step, with noise or delays.
@@ -161,7 +165,7 @@ def simulate_curve(
     refinement: int = Defaults.refinement,
     check_step: bool = Defaults.check_step,
     shortcuts: bool = Defaults.shortcuts,
-    max_steps: int = Defaults.max_steps,
+    max_steps: int | None = None,
     precision: Literal["float32", "float64"] = Defaults.precision,
     threads: int = 1,
     progress: Callable[[int, int], None] | None = None,
@@ -217,48 +221,40 @@ def simulate_model(
 ) -> Curve:
     """``simulate_curve`` for a model and settings that are already checked."""
     network, nodes, strengths = model.network, model.network.nodes, coupling_vector(couplings)
-    if not network.edges:
-        raise InputError("the network has no edges, so there is nothing to synchronize")
-    given = np.zeros(nodes) if settings.start == "equal" else None
-    if initial_phases is not None:
-        if given is not None:
-            raise InputError("give either initial_phases or start='equal'")
-        given = node_vector(network, initial_phases, "initial phases")
+    given = None if initial_phases is None else node_vector(network, initial_phases, "initial phases")
+    if given is not None and settings.start == "equal":
+        raise InputError("give either initial_phases or start='equal'")
     labels, members = node_sets(network, sets)
     measured: dict[str, Recorder] = {"order": GlobalOrder(members)}
     if phase_locking:
         # Each lane has its sums, its last window and its average.
         size = 8.0 * nodes**2 * (2 * len(strengths) + 16 + 2 * min(len(strengths), 16))
         require_memory(size, f"the phase locking of {nodes:,} nodes", "use record(nodes=...) for a subset")
-        measured["locking"] = PhaseLocking(nodes)
+        measured["locking"] = PhaseLocking(np.arange(nodes))
 
-    setup = setup_for(
-        model, settings.precision, threads, settings.tolerance, settings.step, settings.refinement
+    upward = np.argsort(strengths, kind="stable")
+    # Slowed oscillators keep their place in the whole, but not against particular others.
+    course = Course(
+        model, strengths[upward], seed, settings, measured, threads, not (phase_locking or labels)
     )
-    # Slowed oscillators would show false locking among themselves.
-    setup = replace(setup, shortcuts=settings.shortcuts and not phase_locking)
-    if not (settings.tolerance or settings.step):
-        setup = replace(setup, tolerance=_matched_tolerance(model, settings.target_error))
-    observer, upward = Observer(model, setup.centre, settings, measured), np.argsort(strengths, kind="stable")
     refinements, rows = (1, 2) if settings.check_step else (1,), {}
 
-    def journey(indices: Iterable[int], rank: int, refinement: int) -> Journey:
-        repeat = int((strengths[upward[:rank]] == strengths[upward[rank]]).sum())
-        random = stream_for(model, seed, strengths[upward[rank]], rank, repeat)
-        state = Run(observer, random.uniform(0, 2 * np.pi, nodes) if given is None else given, random)
+    def journey(indices: NDArray[np.intp], refinement: int) -> Journey:
+        first = strengths[indices[0]]
+        state = Run(
+            course.observer, given, course.stream(first, int((strengths[: indices[0]] == first).sum()))
+        )
         for index in indices:
             rows[refinement, index] = yield from state.measure(float(strengths[index]))
             if progress:
                 progress(len(rows) // len(refinements), len(strengths))
 
     tables = []
+    paths = {"independent": upward[:, None], "upward": upward[None], "downward": upward[None, ::-1]}
     for refinement in refinements:
-        if settings.protocol == "independent":
-            journeys = [journey([index], rank, refinement) for rank, index in enumerate(upward)]
-        else:
-            journeys = [journey(upward if settings.protocol == "upward" else upward[::-1], 0, refinement)]
-        finer = replace(setup, refinement=refinement * setup.refinement)
-        run(model, journeys, strengths[upward[-len(journeys) :]], finer, observer.recorders)
+        journeys = [journey(indices, refinement) for indices in paths[settings.protocol]]
+        finer = replace(course.setup, refinement=refinement * settings.refinement)
+        run(model, journeys, course.couplings[-len(journeys) :], finer, course.observer.recorders)
         found = [rows[refinement, index] for index in range(len(strengths))]
         tables.append({name: np.array([row.pop(name) for row in found]) for name in list(found[0])})
 
@@ -272,13 +268,6 @@ def simulate_model(
         set_r=dict(zip(labels, table["set_r"].T, strict=True)),
         phase_locking=table.get("phase_locking"),
     )
-
-
-def _matched_tolerance(model: Model, target_error: float) -> float:
-    """An error of one step that biases r by a small part of its standard error."""
-    # In a small network one node's error counts for more, and steps cost next to nothing.
-    share = 0.01 if model.noise or model.network.delayed else min(model.network.nodes / 300, 1)
-    return max(share * min(target_error, Defaults.target_error), 1e-7)
 
 
 def _compare(coarse: dict[str, Any], fine: dict[str, Any], target: float) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """Phases at given times."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -85,7 +86,9 @@ def integrate(
 
         coupling = strengths[index]
         random = stream_for(model, seed, coupling, repeat=int((strengths[:index] == coupling).sum()))
-        return visit(coupling, np.array([duration], float), start, random, max_steps, keep)
+        return visit(
+            Leg(coupling, 0.0, start, random, max_steps=max_steps), np.array([duration], float), keep
+        )
 
     # Strong couplings take the most steps, so they go first and the lanes end together.
     order = np.argsort(-strengths, kind="stable")
@@ -93,24 +96,20 @@ def integrate(
     return final
 
 
-def visit(
-    coupling: float,
-    times: NDArray[np.float64],
-    phases: NDArray[np.float64],
-    random: np.random.Generator,
-    max_steps: int,
-    keep: Callable[[int, Arrival], None],
-) -> Journey:
-    """From time 0 to each of ``times`` in turn. Only the steps beyond one for each count as ``max_steps``."""
-    left = max_steps
+def visit(first: Leg, times: NDArray[np.float64], keep: Callable[[int, Arrival], None]) -> Journey:
+    """From time 0 to each of ``times`` in turn, by legs like the ``first``.
+
+    Only the steps beyond one for each time count as its ``max_steps``.
+    """
+    leg, left = first, first.max_steps
     for index, gap in enumerate(np.diff(times, prepend=0).tolist()):
-        arrival = yield Leg(
-            coupling, gap, None if index else phases, None if index else random, max_steps=left
-        )
+        arrival = yield replace(leg, duration=gap, max_steps=left)
         if arrival.time < gap:
             raise ConvergenceError(
-                f"at coupling {coupling:g}, {max_steps} steps reached only time "
+                f"at coupling {leg.coupling:g}, {first.max_steps:.0f} steps reached only time "
                 f"{times[index] - gap + arrival.time:g}; raise max_steps or tolerance"
             )
+        if not index:
+            leg = replace(first, phases=None, random=None, nudge=None)
         left -= max(arrival.steps - 1, 0)
         keep(index, arrival)

@@ -35,15 +35,13 @@ class StepRule:
         return (self.setup.step or self._longest(coupling)) / self.setup.refinement
 
     def slowing(self, coupling: float, caution: float) -> tuple[NDArray[np.float64], float] | None:
-        """``slow_outliers``, where only time averages are wanted and the step is ours to choose."""
-        if not self.setup.shortcuts or self.setup.step:
-            return None
-        network = self.model.network
-        slow = slow_outliers(network, self.detunings, coupling, caution)
+        """``slow_outliers``, further out where there are delays."""
+        network, window = self.model.network, self.setup.window
+        slow = slow_outliers(network, self.detunings, coupling, window, caution)
         if slow and network.delayed:
             # Delays can carry the group as far from the centre as a node's total pull.
             caution *= max(2 * caution * coupling * self.inputs.max() / slow[1], 1)
-            slow = slow_outliers(network, self.detunings, coupling, caution)
+            slow = slow_outliers(network, self.detunings, coupling, window, caution)
         return slow
 
     def warn_if_unstable(self, coupling: float) -> None:

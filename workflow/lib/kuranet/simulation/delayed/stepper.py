@@ -90,6 +90,10 @@ class FixedStepper:
         if leg.phases is not None:
             assert self.clock < 0, "a journey cannot join lanes that are under way"
             self._start(lane, leg.phases, leg.random)
+        if leg.nudge is not None:
+            self.state.phases[:, lane] += leg.nudge
+            if lane in self.slowed:
+                self.slowed[lane].phases += leg.nudge
         start, clock = self.sampling.ends[lane], max(self.clock, 0)
         end = start + leg.duration / self.step
         if math.isclose(end, np.rint(end), rel_tol=1e-13):
@@ -99,7 +103,8 @@ class FixedStepper:
         self.legs[lane] = ((self.sampling.ends[lane] - start) * self.step if cut else leg.duration), clock
         self.arrivals.pop(lane, None)
         # Powers of two, so that the samples of different lanes fall on the same steps.
-        self.sampling.strides[lane] = 2 ** int(math.log2(min(max(leg.resolution / self.step, 1), 2**60)))
+        stride = min(max(leg.gap(self.paces[lane]) / self.step, 1), 2**60)
+        self.sampling.strides[lane] = 2 ** int(math.log2(stride))
         frame, paces = self.slowed[lane].turn(leg.frame) if lane in self.slowed else 0.0, self.paces[lane]
         self.state.turns[:, lane] = self.step * (frame * (1 - paces) + self.detunings * paces)
         self.state.gains[:, lane] = self.step * leg.coupling * self.scale * paces

@@ -1,4 +1,7 @@
-"""A few samples of e^{iθ} from each leg, which tell under noise whether two neighbours hold together."""
+"""A few samples of e^{iθ} from each leg, which tell under noise whether two neighbours hold together.
+
+They cannot strobe, as they are asked only about neighbours whose rates differ by less than the noise blurs.
+"""
 
 from typing import Any
 
@@ -8,11 +11,15 @@ from numpy.typing import NDArray
 from kuranet.simulation.legs import Leg, Tape
 from kuranet.simulation.recorders.recorder import Recorder
 
-PER_LEG = 8
+# Comparing costs the edges times the glimpses, so a large network gets fewer of them in a leg.
+FEWEST, MOST, COMPARISONS = 8, 64, 1_000_000
 
 
 class Glimpses(Recorder):
     """The record is a list of arrays of shape (nodes, 2), evenly spaced in time."""
+
+    def __init__(self, edges: int) -> None:
+        self.count = min(max(COMPARISONS // edges, FEWEST), MOST)
 
     def open(self, lanes: int) -> None:
         self.durations = np.ones(lanes)
@@ -22,7 +29,7 @@ class Glimpses(Recorder):
         self.durations[lane], self.seen[lane] = leg.duration, []
 
     def take(self, tape: Tape, weights: NDArray[np.float64]) -> None:
-        marks = np.floor(tape.times / self.durations * PER_LEG + 0.5)
+        marks = np.floor(tape.times / self.durations * self.count + 0.5)
         for slot, lane in np.argwhere(np.diff(marks, axis=0) > 0):
             self.seen[lane].append((127 * tape.waves[slot + 1, :, :, lane]).astype(np.int8))
 

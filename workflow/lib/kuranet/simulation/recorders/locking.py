@@ -12,16 +12,20 @@ from kuranet.simulation.recorders.recorder import Recorder
 
 
 class PhaseLocking(Recorder):
-    """Records the pairs below the diagonal, row by row."""
+    """Records the pairs below the diagonal, row by row, among the nodes at these ``places``."""
 
-    def __init__(self, nodes: int) -> None:
-        self.nodes, self.shape = nodes, (nodes * (nodes - 1) // 2, 2)
+    fewest = 2
+
+    def __init__(self, places: NDArray[np.intp]) -> None:
+        self.places, self.nodes = places, len(places)
+        self.shape = (self.nodes * (self.nodes - 1) // 2, 2)
 
     def take(self, tape: Tape, weights: NDArray[np.float64]) -> None:
         # Times may be of any size, and single precision holds only their ratios safely.
         unit = np.maximum(weights.max(axis=0), 1e-300)
         roots = np.sqrt(weights / unit).astype(np.float32)[:, None]
-        _add_pairs(np.multiply(tape.waves.swapaxes(0, 1), roots, order="C"), unit, self.sums, self.width)
+        waves = np.multiply(tape.waves.swapaxes(0, 1)[self.places], roots, order="C")
+        _add_pairs(waves, unit, self.sums, self.width)
 
     def measures(self, mean: NDArray[np.float64]) -> dict[str, Any]:
         lower = np.zeros((self.nodes, self.nodes))

@@ -20,7 +20,7 @@ class GlobalOrder(Recorder):
     def __init__(self, members: NDArray[np.intp]) -> None:
         self.members = members + 1
         self.sizes = np.bincount(self.members)
-        self.shape = (3 + len(self.sizes),)
+        self.shape, self.fewest = (3 + len(self.sizes),), int(self.sizes[1:].min(initial=len(members)))
 
     def take(self, tape: Tape, weights: NDArray[np.float64]) -> None:
         totals = np.empty((len(self.sizes) + 1, 2, len(self.width)))

@@ -16,6 +16,7 @@ class Recorder:
     """
 
     shape: tuple[int, ...]
+    fewest: int  # the fewest nodes that one of its results rests on
 
     def open(self, lanes: int) -> None:
         """Make room for a stepper's lanes. Compiled code learns their number from ``width``."""

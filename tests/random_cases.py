@@ -1,0 +1,167 @@
+"""Seeded cases across what users bring, and the comparison of a result with ``plain_simulation``.
+
+Run as a script, it compares the cases from one seed up to another.
+"""
+
+import sys
+from dataclasses import dataclass
+
+import numpy as np
+
+import kuranet
+from kuranet.model import Model
+from kuranet.simulation.arguments import stream_for
+from plain_simulation import Plain
+from reference import WEIGHTS, random_matrix
+
+COPIES = 6
+# What the errors of both integrations may add up to. Rates are in units of the spread of a cluster.
+ALLOWED = {"r": 0.015, "global_r": 0.006, "metastability": 0.006, "set_r": 0.01, "phase_locking": 0.03}
+ALLOWED |= {"omega": 0.02, "mean_frequencies": 0.02, "groups": 0, "grouped_share": 1e-9, "locked_share": 1e-9}
+RATES, COUNTS = ("omega", "mean_frequencies"), ("groups", "grouped_share", "locked_share")
+
+
+@dataclass
+class Case:
+    plain: Plain
+    couplings: np.ndarray
+    sets: np.ndarray
+    options: dict
+    unit: float  # the spread of a cluster's frequencies
+    label: str
+
+    @property
+    def network(self):
+        delays = self.plain.delays * (self.plain.weights != 0)
+        return kuranet.Network.from_matrix(
+            self.plain.weights, rows="targets", delays=delays if delays.any() else None
+        )
+
+    def simulate(self, seed=0):
+        return kuranet.simulate_curve(
+            self.network, self.plain.frequencies, self.couplings, seed, noise=self.plain.noise, **self.options
+        )
+
+
+def draw(seed):
+    rng = np.random.default_rng(seed)
+
+    def pick(*choices):
+        return choices[rng.integers(len(choices))]
+
+    nodes, kind = pick(2, 3, 5, 8, 12, 20, 40, 40, 120), pick(*WEIGHTS)
+    shape = pick("one", "equal", "several", "far", "far", "outliers", "outliers")
+    sets = np.arange(nodes) >= max(round(nodes * pick(0.5, 0.8, 0.92)) - (nodes < 8), 1)
+    weights = random_matrix(rng, nodes, pick(1, 0.5, min(4 / nodes, 1)), kind)
+    weights = pick(weights, weights + weights.T) * np.where(sets[:, None] == sets, 1, pick(1, 0.05))
+    weights[1, 0] = weights[1, 0] or 1
+    weights = weights * np.where(sets[:, None] & sets, pick(1, 1, 6), 1)
+    weights = weights / np.abs(weights).sum(axis=1).mean()
+
+    scatter = rng.normal(0, 0.5, nodes)
+    frequencies = {
+        "one": scatter,
+        "equal": 0 * scatter,
+        "several": 0.3 * scatter + 2 * rng.integers(3, size=nodes),
+        "far": scatter * pick(0, 1) + sets * pick(np.pi, 4 * np.pi, -20),
+        "outliers": scatter
+        + sets * rng.normal(40, pick(0.05, 3), nodes) * pick(1, rng.choice([-1, 1], nodes)),
+    }[shape]
+    couplings = np.sort(rng.choice([0, 0.3, 0.8, 1.5, 3], 2, replace=False))
+    noise, delayed = pick(0, 0, 0.01, 0.3), pick(False, False, True)
+    step = 0.2 / (
+        np.ptp(frequencies) + 1.5 * couplings[1] * np.abs(weights).sum(axis=1).max() + 5 * noise + 1
+    )
+    ages = np.rint(rng.uniform(0, pick(0.3, 2), 3) / step) * delayed
+
+    options = {"protocol": pick("independent", "independent", "upward", "downward")}
+    options |= pick({}, {"start": "equal"}, {"initial_phases": rng.uniform(0, 7, nodes)})
+    # Left to itself, a run of equal or far-flung frequencies is too long for the plain one.
+    times = {"transient": pick(20, 60), "duration": pick(60, 100)}
+    automatic = {"target_error": 0.01, "max_averaging_windows": 6, "max_relaxation_windows": 6}
+    options |= pick(times, automatic) if shape == "one" and nodes > 3 else times
+    options |= pick({}, {"sets": sets}, {"phase_locking": True})
+    # Either radians about a small rate, or some Hz about tens of Hz.
+    unit, centre = pick((1, pick(0, 1.5)), (2 * np.pi, 2 * np.pi * pick(10, 40)))
+    options |= {name: options[name] / unit for name in options.keys() & times}
+    plain = Plain(
+        weights,
+        rng.choice(ages, weights.shape) * step / unit,
+        frequencies * unit + centre,
+        noise * unit,
+        step / unit,
+    )
+    label = f"{nodes} nodes, {kind}, {shape}, D = {noise}, delayed = {delayed}, {', '.join(options)}"
+    return Case(plain, couplings * unit, sets, options, unit, f"{label}, {options['protocol']}")
+
+
+def starts(case, seed):
+    """For each coupling, the phases with which its run begins."""
+    nodes, model = len(case.sets), Model.of(case.network, case.plain.frequencies, noise=case.plain.noise)
+    if "initial_phases" in case.options or case.options.get("start") == "equal":
+        return [case.options.get("initial_phases", np.zeros(nodes))] * len(case.couplings)
+    ranks = np.arange(len(case.couplings)) * (case.options["protocol"] == "independent")
+    return [stream_for(model, seed, case.couplings[n], n).uniform(0, 2 * np.pi, nodes) for n in ranks]
+
+
+def plain_runs(case, seed, times, averaged):
+    """For each coupling, the phases of some copies during the average. Their starts differ by a hair."""
+    plain, rng, runs, past = case.plain, np.random.default_rng(1), {}, None
+    protocol, first = case.options["protocol"], starts(case, seed)
+    for n in np.arange(len(times))[:: -1 if protocol == "downward" else 1]:
+        fresh = past is None or protocol == "independent"
+        size = 0.01 if case.couplings[n] and (not fresh or case.options.get("start")) else 1e-3
+        nudge = rng.uniform(-size, size, (COPIES, len(case.sets)))
+        past = plain.past(first[n] + nudge) if fresh else past + nudge
+        phases = plain.run(case.couplings[n], past, times[n], rng)
+        runs[n], past = phases[-1 - round(averaged[n] / plain.step) :], phases[-len(past) :]
+    return [runs[n] for n in sorted(runs)]
+
+
+def disagreements(case, coupling, phases, found):
+    """The measures in ``found`` that lie outside what the plain copies give, widened by their scatter."""
+    copies = [case.plain.measures(coupling, phases[:, copy], case.sets) for copy in range(COPIES)]
+    for name, value in found.items():
+        values = np.array([one for copy in copies for one in copy[name]], float)
+        if np.isnan(value).any() or np.isnan(values).all():
+            if not (np.isnan(value).any() and np.isnan(values).any()):
+                yield f"{name} at k = {coupling:.3g} is {value}, and not {values[0]}"
+            continue
+        # Chaos and noise part the copies. Entries of one array share an estimate of that scatter.
+        means = [np.nanmean(copy[name], axis=0) for copy in copies if not np.isnan(copy[name]).all()]
+        scatter = np.std(means, axis=0, ddof=len(means) > 1).max()
+        if scatter and name in COUNTS:
+            scatter = max(scatter, values.std())
+        if name == "omega" and scatter > 0.1 * case.unit:
+            continue  # Chance decides which group leads, and the copies have not seen them all.
+        margin = ALLOWED[name] * (case.unit if name in RATES else 1) + 4 * scatter
+        low, high = np.nanmin(values, axis=0), np.nanmax(values, axis=0)
+        if (excess := np.maximum(low - value, value - high) - margin).max() > 0:
+            worst = [np.ravel(part)[excess.argmax()] for part in (value, low, high)]
+            yield "{} at k = {:.3g} is {:.4f}, and not {:.4f} to {:.4f}".format(name, coupling, *worst)
+
+
+def compare(case, seed=0):
+    """All that ``simulate`` gets wrong in a case."""
+    curve, wrong = case.simulate(seed), []
+    runs = plain_runs(case, seed, curve.columns["time"], curve.columns["averaging_time"])
+    for n, phases in enumerate(runs):
+        found = {name: values[n] for name, values in curve.columns.items() if name in ALLOWED}
+        if not curve.columns["converged"][n]:
+            del found["r"]  # its frame may be another group's
+        found["mean_frequencies"] = curve.mean_frequencies[n]
+        if curve.set_r:
+            found["set_r"] = np.array([values[n] for values in curve.set_r.values()])
+        if curve.phase_locking is not None:
+            found["phase_locking"] = curve.phase_locking[n]
+        wrong += disagreements(case, case.couplings[n], phases, found)
+    return wrong
+
+
+if __name__ == "__main__":
+    seeds, failed = range(*map(int, sys.argv[1:])), 0
+    for number in seeds:
+        if faults := compare(drawn := draw(number)):
+            failed += 1
+            print(f"{number}: {drawn.label}", *faults, sep="\n    ", flush=True)
+    sys.exit(f"{failed} of {len(seeds)} cases disagree" if failed else 0)

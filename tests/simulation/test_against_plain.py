@@ -1,0 +1,113 @@
+"""Every measure, on random cases, beside a plain simulation and under changes that must not matter."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import kuranet
+from random_cases import ALLOWED, RATES, compare, disagreements, draw, plain_runs
+
+
+@pytest.mark.parametrize("seed", range(36))
+def test_simulate_agrees_with_the_plain_simulation(seed):
+    assert compare(draw(seed)) == []
+
+
+@pytest.mark.parametrize("seed", range(36, 44))
+def test_record_agrees_with_it_at_any_spacing(seed):
+    case, rng = draw(seed), np.random.default_rng(seed)
+    start, coupling = rng.uniform(0, 7, len(case.sets)), case.couplings[-1]
+    case = replace(case, couplings=[coupling], options={"initial_phases": start, "protocol": "independent"})
+    times = np.linspace(10, 60, rng.choice([3, 40, 1000])) / case.unit
+    arguments = (case.network, case.plain.frequencies, coupling, times, start)
+    run = kuranet.record(*arguments, noise=case.plain.noise, sets=case.sets)
+    found = {
+        "phase_locking": run.phase_locking(),
+        "mean_frequencies": (run.phases[-1] - run.phases[0]) / np.ptp(times),
+    }
+    if len(times) == 1000:
+        found |= {"global_r": run.global_r.mean(), "metastability": run.global_r.std()}
+        found["set_r"] = np.array([series.mean() for series in run.set_r.values()])
+    (phases,) = plain_runs(case, 0, times[-1:], [np.ptp(times)])
+    assert list(disagreements(case, coupling, phases, found)) == []
+
+
+def test_the_comparison_notices_a_small_error():
+    case = draw(0)
+    case.plain.noise, case.couplings = 0, np.zeros(1)
+    times = np.array([40 / case.unit])
+    (phases,) = plain_runs(case, 0, times, times)
+    right = case.plain.measures(0, phases[:, 0], case.sets)
+    for name in ("global_r", "metastability", "set_r", "phase_locking", "mean_frequencies", "groups"):
+        value, error = np.array(right[name][0]), 2 * ALLOWED[name] * (case.unit if name in RATES else 1) or 1
+        assert not list(disagreements(case, 0, phases, {name: value}))
+        assert list(disagreements(case, 0, phases, {name: value + error}))
+
+
+def measures(case):
+    curve = case.simulate()
+    found = {name: values for name, values in curve.columns.items() if name in ALLOWED}
+    found |= {f"set_r:{label}": values for label, values in curve.set_r.items()}
+    found["mean_frequencies"] = curve.mean_frequencies
+    return found | ({} if curve.phase_locking is None else {"phase_locking": curve.phase_locking})
+
+
+def in_other_time(case, factor):
+    """The same case with all rates multiplied by a factor."""
+    plain, options = case.plain, dict(case.options)
+    options |= {name: options[name] / factor for name in options.keys() & {"transient", "duration"}}
+    faster = replace(
+        plain,
+        frequencies=plain.frequencies * factor,
+        delays=plain.delays / factor,
+        noise=plain.noise * factor,
+    )
+    return replace(case, plain=faster, couplings=case.couplings * factor, options=options)
+
+
+def brief(seed):
+    """A case without noise, too short for chaos to magnify a last digit or another nudge."""
+    case = draw(seed)
+    options = {name: case.options[name] for name in case.options.keys() & {"sets", "phase_locking"}}
+    options |= {"initial_phases": np.random.default_rng(seed).uniform(0, 7, len(case.sets))}
+    options |= {"transient": 1 / case.unit, "duration": 4 / case.unit}
+    return replace(case, plain=replace(case.plain, noise=0), options=options)
+
+
+def assert_alike(found, expected, unit):
+    for name, values in expected.items():
+        np.testing.assert_allclose(
+            found[name], values, atol=5e-3 * (unit if name in RATES else 1), err_msg=name
+        )
+
+
+@pytest.mark.parametrize("seed", range(44, 56))
+class TestInvariances:
+    def test_the_unit_of_time(self, seed):
+        case = brief(seed)
+        found = measures(in_other_time(case, 1000))
+        assert_alike(found | {name: found[name] / 1000 for name in RATES}, measures(case), case.unit)
+
+    def test_a_common_shift_of_the_frequencies(self, seed):
+        case = brief(seed)
+        case.plain.delays = 0 * case.plain.delays
+        found = measures(replace(case, plain=replace(case.plain, frequencies=case.plain.frequencies + 777)))
+        assert_alike(found | {name: found[name] - 777 for name in RATES}, measures(case), case.unit)
+
+    def test_renumbering(self, seed):
+        case = brief(seed)
+        plain, order = case.plain, np.random.default_rng(seed).permutation(len(case.sets))
+        pairs = np.ix_(order, order)
+        options = {name: value[order] if np.ndim(value) else value for name, value in case.options.items()}
+        plain = replace(
+            plain,
+            weights=plain.weights[pairs],
+            delays=plain.delays[pairs],
+            frequencies=plain.frequencies[order],
+        )
+        expected = measures(case)
+        expected["mean_frequencies"] = expected["mean_frequencies"][:, order]
+        if "phase_locking" in expected:
+            expected["phase_locking"] = expected["phase_locking"][:, *pairs]
+        assert_alike(measures(replace(case, plain=plain, options=options)), expected, case.unit)

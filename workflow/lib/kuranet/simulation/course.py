@@ -1,0 +1,69 @@
+"""The course of a sweep: how it is stepped, where each coupling starts, and which couplings come before it.
+
+The tables and the recordings both take it, and so describe the same states.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from kuranet.errors import InputError
+from kuranet.limits import STEPS, require_at_most
+from kuranet.model import Model
+from kuranet.seeds import Seed
+from kuranet.simulation.arguments import setup_for, stream_for
+from kuranet.simulation.observer import Observer
+from kuranet.simulation.recorders.recorder import Recorder
+from kuranet.simulation.settings import SimulationSettings
+
+
+class Course:
+    """``couplings`` is sorted. Outliers are slowed only if ``slowing`` and the settings both allow it."""
+
+    def __init__(
+        self,
+        model: Model,
+        couplings: NDArray[np.float64],
+        seed: Seed,
+        settings: SimulationSettings,
+        measured: dict[str, Recorder],
+        threads: int,
+        slowing: bool,
+    ) -> None:
+        if not model.network.edges:
+            raise InputError("the network has no edges, so there is nothing to synchronize")
+        self.model, self.couplings, self.seed, self.settings = model, couplings, seed, settings
+        setup = setup_for(
+            model, settings.precision, threads, settings.tolerance, settings.step, settings.refinement
+        )
+        self.observer = Observer(model, setup.centre, settings, measured)
+        if (fixed := (settings.transient or 0) + (settings.duration or 0)) and settings.max_steps is None:
+            pull = float(couplings[-1]) * self.observer.pull / model.network.nodes
+            steps = fixed / settings.step if settings.step else fixed * max(pull, self.observer.spread)
+            require_at_most("the steps of one coupling", steps, STEPS)
+        shortcuts = settings.shortcuts and not settings.step
+        window = self.observer.slowing_window() if shortcuts and slowing else 0.0
+        self.setup = replace(setup, shortcuts=shortcuts, window=window)
+        if not (settings.tolerance or settings.step):
+            self.setup = replace(self.setup, tolerance=_matched_tolerance(model, settings.target_error))
+
+    def stream(self, coupling: float, repeat: int = 0) -> np.random.Generator:
+        """The start and noise of the run that reaches a coupling, or its ``repeat`` in the list."""
+        if self.settings.protocol != "independent":
+            return stream_for(self.model, self.seed, self.couplings[0])
+        rank = int(self.couplings.searchsorted(coupling)) + repeat
+        return stream_for(self.model, self.seed, coupling, rank, repeat)
+
+    def before(self, coupling: float) -> NDArray[np.float64]:
+        """The couplings that this run passes through first, in order."""
+        if self.settings.protocol == "downward":
+            return self.couplings[self.couplings > coupling][::-1]
+        return self.couplings[(self.couplings < coupling) & (self.settings.protocol == "upward")]
+
+
+def _matched_tolerance(model: Model, target_error: float) -> float:
+    """An error of one step that biases r by a small part of its standard error."""
+    # In a small network one node's error counts for more, and steps cost next to nothing.
+    share = 0.01 if model.noise or model.network.delayed else min(model.network.nodes / 300, 1)
+    return max(share * min(target_error, SimulationSettings.target_error), 1e-7)

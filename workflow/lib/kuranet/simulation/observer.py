@@ -1,0 +1,103 @@
+"""What stays the same at all couplings: the scales of time, the recorders, and the sums over the edges."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from numpy.typing import NDArray
+
+from kuranet.curve import modulus, product
+from kuranet.model import Model
+from kuranet.simulation.groups import find_groups
+from kuranet.simulation.recorders.glimpses import Glimpses
+from kuranet.simulation.recorders.phasors import Phasors, TrackedPhasors, real_product
+from kuranet.simulation.recorders.recorder import Recorder
+from kuranet.simulation.settings import SimulationSettings
+from kuranet.simulation.statistics import ENOUGH_WINDOWS
+
+Vector = NDArray[np.float64]
+
+# The longest gap between samples, times the spread of the frequencies.
+RESOLUTION = 2.0
+# The radians that nodes may turn against each other between samples. A measure of a few nodes has strong
+# harmonics; a phase that is followed must not pass π; and among many nodes only a full turn would strobe.
+FINE_TURN, FOLLOWED_TURN, COARSE_TURN = 0.5, 1.5, 5.5
+# Samples need not resolve a rate that less than this share of the nodes, and of the influence, has.
+NEGLIGIBLE = 0.005
+
+
+class Observer:
+    """Measures one model at any coupling. ``measured`` holds the recorders whose results are wanted."""
+
+    def __init__(
+        self, model: Model, centre: float, settings: SimulationSettings, measured: Mapping[str, Recorder]
+    ) -> None:
+        assert model.frequencies is not None
+        self.model, self.centre, self.settings, self.measured = model, centre, settings, measured
+        # A node's own loop is none of the inputs whose agreement r measures, unless loops are all there is.
+        self.inputs = between if (between := model.network.without_loops()).edges else model.network
+        matrix, nodes = self.inputs.matrix, model.network.nodes
+        self.recorders = {**measured, "phasors": Phasors(nodes)}
+        if model.noise:
+            self.recorders |= {"tracked": TrackedPhasors(nodes), "glimpses": Glimpses(matrix.nnz)}
+        self.moduli = type(matrix)((modulus(matrix.data), matrix.indices, matrix.indptr), matrix.shape)
+        self.influence: Vector = self.moduli.sum(axis=0)
+        self.total_weight = float(self.influence.sum())
+        self.pull = self.total_weight + float(abs(model.network.matrix.diagonal() - matrix.diagonal()).sum())
+        self.delayed, self.detunings = model.network.delayed, model.frequencies - centre
+        ordered, quarter = np.sort(self.detunings), max(nodes // 4, 1)
+        self.spread = float(np.ptp(np.percentile(ordered, [25, 75])) or np.std(ordered))
+        self.narrowest = float((ordered[quarter:] - ordered[:-quarter]).min(initial=np.inf))
+        # For each node, the first one with the same frequency.
+        _, firsts, kinds = np.unique(model.frequencies, return_index=True, return_inverse=True)
+        self.twins = firsts[kinds]
+        fewest = min(recorder.fewest for recorder in measured.values())
+        self.turn = min(max(fewest / 100, FINE_TURN), FOLLOWED_TURN if model.noise else COARSE_TURN)
+        self.shares = np.maximum(self.influence / self.total_weight, 1 / fewest)
+
+    def time_scales(self, coupling: float) -> tuple[float, float]:
+        """The length of a window, and the longest gap between samples."""
+        pull, noise = coupling * self.pull / self.model.network.nodes, self.model.noise
+        # Tight clusters of frequencies, far apart, settle at the pace of their own width or of the coupling.
+        spread = min(max(4 * self.narrowest, pull, self.spread / 20), self.spread)
+        # Nearly equal frequencies set no time scale; the noise or the coupling then does.
+        window = self.settings.window / (max(spread, noise, 0.01 * pull) or 1.0)
+        if duration := self.settings.duration:
+            window = duration / max(np.ceil(duration / window - 1e-9), ENOUGH_WINDOWS)
+        fastest = max(self.spread, noise, pull if noise or self.delayed else 0.01 * pull)
+        return window, min(RESOLUTION / fastest if fastest else np.inf, window / 8)
+
+    def slowing_window(self) -> float:
+        """A time of which any average lasts at least two, unless all frequencies are nearly equal."""
+        window = self.settings.window / (max(self.spread, self.model.noise) or 1.0)
+        return min(window, (self.settings.duration or np.inf) / 2)
+
+    def notable(self, rates: Vector, window: float) -> Vector:
+        """The rates that samples must resolve, and 0 for the others."""
+        bands = np.unique(np.rint(rates * (window / (2 * np.pi))), return_inverse=True)[1]
+        return rates * (np.bincount(bands, self.shares)[bands] >= NEGLIGIBLE)
+
+    def fields(self, phasors: NDArray[np.complex128], omega: float) -> NDArray[np.complex128]:
+        """Eq. (2), from the mean phasors in a frame that turns at ``centre + omega``."""
+        matrix, delays = self.inputs.matrix, self.inputs.delays
+        if self.delayed and delays is not None:
+            lagged = product(matrix.data, np.exp(-1j * ((self.centre + omega) * delays.data)))
+            matrix = type(matrix)((lagged, matrix.indices, matrix.indptr), matrix.shape)
+        if np.iscomplexobj(matrix):
+            return matrix @ phasors
+        return real_product(matrix, phasors)
+
+    def slack(self, time: float) -> float:
+        """How far noise alone may carry a phase in this time: three standard deviations."""
+        return 3 * float(np.sqrt(2 * self.model.noise * time))
+
+    def keep_pace(self, rates: Vector | float, rate: float, time: float) -> NDArray[np.bool_]:
+        """Whether these rates are ``rate``, as far as a stretch of this ``time`` can tell."""
+        return np.abs(rates - rate) * time < np.pi + self.slack(time)
+
+    def groups(
+        self, coupling: float, advances: Vector, time: float, glimpses: list[NDArray[np.int8]]
+    ) -> NDArray[np.int32]:
+        """Each node's group, from how far its phase advanced in this time."""
+        # To hold a node, its inputs must be able to turn it by π in this time, and exceed the onset at 2D.
+        exposure = coupling / (1 / time + 2 * self.model.noise / np.pi)
+        return find_groups(self.moduli, exposure, advances, np.pi + self.slack(time), glimpses)

@@ -1,0 +1,126 @@
+"""Time series of the states that a sweep settles in, with their phase locking from every step."""
+
+import math
+import warnings
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from kuranet.model import Model
+from kuranet.seeds import Seed
+from kuranet.simulation.averaging import Run
+from kuranet.simulation.course import Course
+from kuranet.simulation.lanes import run
+from kuranet.simulation.legs import Arrival, Journey
+from kuranet.simulation.memory import require_memory
+from kuranet.simulation.observer import FINE_TURN
+from kuranet.simulation.recorders.locking import PhaseLocking
+from kuranet.simulation.recorders.order import GlobalOrder
+from kuranet.simulation.settings import SAMPLES, SimulationSettings, most_samples
+from kuranet.simulation.trajectory import visit
+
+# Samples miss the motion if R(t) varies by this much between them, and by this share of its variance.
+VISIBLE, MISSED = 0.02, 0.25
+
+
+@dataclass(frozen=True)
+class Series:
+    """One coupling's samples. ``needed`` is the number that would follow R(t), or 0 if these do."""
+
+    global_r: NDArray[np.float64]
+    phases: NDArray[np.float64]
+    phase_locking: NDArray[np.float64]
+    needed: int
+
+
+def record_settled(
+    model: Model,
+    couplings: NDArray[np.float64],
+    sweep: NDArray[np.float64],
+    seed: Seed,
+    settings: SimulationSettings,
+    *,
+    transient: float | None,
+    duration: float,
+    samples: int | None,
+    nodes: NDArray[np.intp],
+    threads: int,
+) -> tuple[NDArray[np.float64], list[Series]]:
+    """The times, and a series for each coupling, reached as ``simulate`` reaches it in the ``sweep``.
+
+    Times count from the start of a fixed transient, or else from when the run had settled. Without
+    ``samples``, more are taken where the motion asks for them.
+    """
+    order = GlobalOrder(np.full(model.network.nodes, -1))
+    course = Course(model, np.sort(sweep), seed, settings, {"order": order}, threads, slowing=False)
+    transient = settings.transient if transient is None else transient
+    size = 8.0 * len(nodes) * (len(nodes) * (10 + 3 * len(couplings)) + (samples or 0) * len(couplings))
+    require_memory(size, f"a recording of {len(nodes):,} nodes", "record fewer nodes or samples")
+    times = np.linspace(0, duration, samples or SAMPLES)
+    found = _sample(course, couplings, transient, times, nodes)
+    needed, most = max(series.needed for series in found), most_samples(len(nodes))
+    # The estimate errs on the high side, so it is worth a try somewhat beyond the limit.
+    if not samples and len(times) < min(needed, most) and needed < 3 * most:
+        times = np.linspace(0, duration, min(needed, most))
+        found = _sample(course, couplings, transient, times, nodes)
+    if needed := max(series.needed for series in found):
+        warnings.warn(
+            "a recording is too coarse for the motion, so its R(t) may look slower or flatter than it is; "
+            f"set the key record.samples to about {needed:,}, or shorten record.duration. The phase locking "
+            "is taken from every step, and is not affected",
+            stacklevel=2,
+        )
+    return (transient or 0) + times, found
+
+
+def _sample(
+    course: Course,
+    couplings: NDArray[np.float64],
+    transient: float | None,
+    times: NDArray[np.float64],
+    nodes: NDArray[np.intp],
+) -> list[Series]:
+    observer, locking, found = course.observer, PhaseLocking(nodes), {}
+
+    def journey(coupling: float) -> Journey:
+        state = Run(observer, None, course.stream(coupling))
+        for earlier in course.before(coupling).tolist():
+            yield from state.measure(earlier)
+        if transient is None and not course.settings.duration:
+            # Only the whole measurement shows that no trend is left.
+            yield from state.measure(coupling)
+        else:
+            yield from state.relax(coupling, transient)
+        leg = state.onward(0.0, fixed=True)
+        rates = np.zeros(len(state.rates)) if leg.rates is None else leg.rates.copy()
+        rates[nodes] = state.rates[nodes]
+        leg = replace(leg, rates=rates, turn=FINE_TURN if len(nodes) > 1 else leg.turn)
+        global_r, phases = np.empty(len(times)), np.empty((len(times), len(nodes)))
+        orders, pairs = np.empty((len(times), *observer.measured["order"].shape)), np.zeros(locking.shape)
+
+        def keep(index: int, arrival: Arrival) -> None:
+            global_r[index] = min(abs(np.exp(1j * arrival.phases).mean()), 1)
+            phases[index] = arrival.phases[nodes] + observer.centre * (state.clock + times[index])
+            orders[index] = arrival.records["order"]
+            np.add(pairs, arrival.records["locking"], out=pairs)
+
+        yield from visit(leg, times, keep)
+        matrix = locking.measures(pairs / times[-1])["phase_locking"]
+        found[coupling] = Series(global_r, phases, matrix, _needed(orders[1:] / times[1], times[-1]))
+
+    # A continuation has one step throughout, which its strongest coupling sets.
+    strongest = np.maximum(couplings, course.couplings[-1] * (course.settings.protocol != "independent"))
+    journeys = [journey(coupling) for coupling in couplings.tolist()]
+    run(course.model, journeys, strongest, course.setup, observer.recorders | {"locking": locking})
+    return [found[coupling] for coupling in couplings.tolist()]
+
+
+def _needed(means: NDArray[np.float64], duration: float) -> int:
+    """``Series.needed``, from what ``GlobalOrder`` saw at the steps between each two samples."""
+    mean = means.mean(axis=0)
+    variance, between = mean[1] - mean[0] ** 2, mean[1] - (means[:, 0] ** 2).mean()
+    if between < max(VISIBLE**2, MISSED * variance):
+        return 0
+    count = max(duration / GlobalOrder.gap_for(math.sqrt(variance / 2), mean), 2 * len(means))
+    return 1000 * math.ceil(count / 1000)

@@ -1,0 +1,99 @@
+"""What one window of time gives, and the sums over several."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from kuranet.curve import angle, product
+from kuranet.simulation.observer import Vector
+from kuranet.simulation.statistics import ENOUGH_WINDOWS, grows, has_trend, standard_error
+
+# An average keeps at most as many glimpses as this many windows give.
+GLIMPSED_WINDOWS = 16
+# Nodes of one frequency show an unstable state if they part faster and faster, in this range of radians.
+PARTING = (1e-3, 0.1)
+
+
+@dataclass(frozen=True)
+class Window:
+    start: Vector
+    time: float
+    records: dict[str, Any]
+    glimpses: list[NDArray[np.int8]]
+    phasors: NDArray[np.complex128]
+    leaders: Vector  # their influence, and 0 for the other nodes
+    fields: NDArray[np.complex128]
+    r: float
+    tracked_rate: float | None
+    parting: float  # the farthest that two nodes of one frequency moved apart
+    at_rest: bool
+    framed: bool  # whether it was averaged in the frame of these leaders
+
+
+@dataclass
+class Framed:
+    """The sums that hold in one frame. Each window is turned so that the leaders match the sum so far."""
+
+    time: float = 0.0
+    phasors: Any = 0j
+    fields: Any = 0j
+    r: list[float] = field(default_factory=list)
+    tracked_rates: list[float | None] = field(default_factory=list)
+
+    def add(self, window: Window) -> None:
+        overlap = product(window.leaders * window.phasors.conj(), self.phasors).sum(keepdims=True)
+        turn = window.time * np.exp(1j * angle(overlap))
+        self.phasors = self.phasors + product(window.phasors, turn)
+        self.fields = self.fields + product(window.fields, turn)
+        self.time += window.time
+        self.r.append(window.r)
+        self.tracked_rates.append(window.tracked_rate)
+
+    def tracked_rate(self) -> float | None:
+        """Under noise, the mean rate of the leaders' field, if that was steady in every window."""
+        steady = self.tracked_rates and None not in self.tracked_rates
+        return float(np.mean(np.array(self.tracked_rates))) if steady else None
+
+
+@dataclass
+class Average:
+    """Sums over windows."""
+
+    start: Vector | None = None
+    time: float = 0.0
+    framed: Framed = field(default_factory=Framed)
+    sums: dict[str, Any] = field(default_factory=dict)
+    global_r: list[float] = field(default_factory=list)
+    partings: list[float] = field(default_factory=list)
+    glimpses: list[NDArray[np.int8]] = field(default_factory=list)
+    glimpsed: int = 0  # of which one in every ``stride`` is kept
+    stride: int = 1
+
+    def add(self, window: Window) -> "Average":
+        if not window.time:
+            return self
+        self.start, self.time = window.start if self.start is None else self.start, self.time + window.time
+        self.sums = {name: self.sums.get(name, 0) + record for name, record in window.records.items()}
+        self.global_r.append(float(window.records["order"][0] / window.time))
+        self.partings.append(window.parting)
+        self.glimpses += window.glimpses[-self.glimpsed % self.stride :: self.stride]
+        self.glimpsed += len(window.glimpses)
+        if len(self.partings) >= GLIMPSED_WINDOWS * self.stride:
+            self.glimpses, self.stride = self.glimpses[::2], 2 * self.stride
+        if window.framed:
+            self.framed.add(window)
+        return self
+
+    def drifts(self, target: float) -> bool:
+        trend = any(has_trend(values, 3, 2 * target) for values in (self.framed.r, self.global_r))
+        # Leaving an unstable state shows in the phases long before r or R moves.
+        return trend or grows(self.partings, *PARTING)
+
+    def precise(self, target: float) -> bool:
+        r, error = self.framed.r, standard_error(self.framed.r)
+        if len(r) >= ENOUGH_WINDOWS:
+            return error <= target
+        # Where r is mostly its floor of chance, that falls with the time, whatever the error says.
+        return max(error, standard_error(self.global_r)) <= target / 2 and error <= sum(r) / len(r) / 200
