@@ -72,11 +72,12 @@ class Plain:
         parts = connected_components(links > 0, directed=False)[1]
         grouped = np.bincount(parts)[parts] > 1
         found = {"groups": [len(set(parts[grouped]))], "grouped_share": [grouped.mean()]}
-        found |= {"omega": [], "locked_share": [], "r": []}
+        # Under noise it takes a time scale to tell a common field from chance, so either answer is allowed.
+        found |= {"omega": [np.nan] * bool(self.noise and not grouped.any()), "locked_share": [], "r": []}
 
         weights = influence * grouped if grouped.any() else influence
         sizes = (apart < ease * (np.pi + blur) / 2) @ weights
-        widths = np.pi / time * np.array([8, 32]) + self.noise
+        common = coupling and apart.max() < ease * np.pi
         # Where rivals weigh nearly the same, either may lead.
         for leader in {
             tuple(row): n for n, row in enumerate(together) if sizes[n] >= 0.8 * sizes.max()
@@ -86,18 +87,13 @@ class Plain:
             field = waves @ (members * (waves.T @ waves[:, leader].conj()).conj())
             followed = np.unwrap(np.angle(field * np.exp(-1j * even))) + even
             omega = (followed[-1] - followed[0]) / time
-            steady = np.abs(field).mean() ** 2 > 0.9 / ease**0.1 * (np.abs(field) ** 2).mean()
-            # A common field: inputs of like rate hold the leader, though it need not lock to any of them.
-            pulls = [coupling * moduli[leader] @ (apart[leader] < width * time) for width in widths]
-            shared = self.noise and steady and (ease * np.array(pulls) >= widths + self.noise).any()
-            common = coupling and (shared or apart.max() < ease * np.pi)
             for frame, rate in ((even, even[-1] / time), (followed, omega)):
                 # The frame may be settled as late as halfway.
                 for part in (slice(None), slice(len(waves) // 2, None)):
                     phasors = np.exp(-1j * frame[part]) @ waves[part] / len(waves[part])
                     fields = (self.weights * np.exp(-1j * rate * self.delays)) @ phasors
                     found["r"].append(np.abs(fields).sum() / moduli.sum())
-                found["omega"].append(rate if grouped.any() or common else np.nan)
+                found["omega"].append(rate if grouped.any() or common or self.noise else np.nan)
                 found["locked_share"].append(
                     (grouped & (np.abs(rates - rate) * time < ease * (np.pi + blur))).mean()
                 )

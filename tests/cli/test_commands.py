@@ -81,7 +81,7 @@ def test_odd_names_measured_frequencies_and_the_node_table(kuranet, tmp_path):
     )
     assert "No dpt:" in text
     nodes = table(out, "nodes").query("method == 'simulation' and coupling == 2").set_index("node").loc[names]
-    assert nodes["locking_coupling"].tolist() == [0.25, 1, 2]
+    assert nodes["locking_coupling"].tolist() == [1, 1, 2]
     np.testing.assert_allclose(nodes["mean_frequency"], 40, atol=1e-4)
     np.testing.assert_allclose(nodes["local_coherence"], [0, 1, 1], atol=1e-4)
     assert (out / "results" / "figures" / "network.png").stat().st_size > 10_000

@@ -101,7 +101,7 @@ def test_a_start_that_is_only_beginning_to_be_left_is_not_converged():
 
 
 def test_a_continuation_leaves_a_state_that_has_lost_its_stability():
-    # In phase, Ω = 1 − k sin 1.3Ω; with a negative weight that state repels where cos 1.3Ω > 0.
+    # In phase, Ω = 1.1 + k sin 1.3Ω. That state is stable where cos 1.3Ω < 0, so only at the stronger k.
     network = network_of([[0, -1], [-1, 0]]).with_delays(value=1.3)
     found = simulate(
         network, [1.1, 1.1], [0.01, 0.6], protocol="downward", start="equal", precision="float64"

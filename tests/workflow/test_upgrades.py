@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 from scipy import sparse
 
+from kuranet.pipeline.numerics import CHANGES
 from kuranet.storage import read_archive, read_table, write_matrix, write_table
 
 BRAIN = "realizations/brain/0/mean_delay=0.005"
@@ -17,10 +18,27 @@ CHANGES["simulate"][max(CHANGES["simulate"]) + 1] = Change(
 
 
 @pytest.fixture
-def released(fresh, inputs):
+def stored(fresh, inputs):
     """Realizations with noise and delays, as kuranet 0.2.0 stored them."""
     shutil.copytree(inputs / "format1_delayed", fresh.folder, dirs_exist_ok=True)
     return fresh
+
+
+@pytest.fixture
+def released(stored, monkeypatch):
+    """The same, under code whose corrections since then touch none of it."""
+    stored.append("pipeline/numerics.py", 'CHANGES["simulate"] = dict.fromkeys(CHANGES["simulate"], _KEPT)\n')
+    monkeypatch.setitem(CHANGES, "simulate", dict.fromkeys(CHANGES["simulate"], CHANGES["simulate"][1]))
+    stored.configure("simulation: {max_steps: 2000000}")
+    return stored
+
+
+def test_the_corrected_measures_are_run_again_and_the_rest_stays(stored):
+    before = stored.written()
+    output = stored.run("tables")
+    assert "the measures of R have been corrected" in output and "show the settled state" in output
+    rewritten = {path.stem for path, _ in before.items() - stored.written().items()}
+    assert rewritten == {"simulation", "recording", "phases", "phase_locking"}
 
 
 def test_a_released_folder_is_extended_and_its_simulations_are_kept(released):

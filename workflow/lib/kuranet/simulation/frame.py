@@ -51,7 +51,7 @@ class Frame:
         self.moved = not influence[earlier & self.leaders].any()
         recent = group_rate(rates, influence * self.leaders, self._sharpness(duration))
         # The long run's rate suits a group that wobbles, and the last leg's one that is still changing.
-        changing = abs(recent - self.recent) < abs(recent - self.overall)
+        changing = 4 * abs(recent - self.recent) < abs(recent - self.overall)
         expected, self.recent, self.overall = self.rate, recent, overall
         tracked = arrival.records.get("tracked")
         phasors, self.rate = tracked or (arrival.records["phasors"], recent if changing else overall)
