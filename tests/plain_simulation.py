@@ -67,7 +67,8 @@ class Plain:
         apart, influence = np.abs(rates - rates[:, None]) * time, moduli.sum(axis=0)
         together = apart < ease * (np.pi + blur)
         held = moduli * together * (locking >= 0.5 / ease**0.5 if self.noise else 1)
-        strong = ease * coupling * held.sum(axis=1) >= np.pi / time + 2 * self.noise
+        moved = (held * apart).sum(axis=1) / np.maximum(held.sum(axis=1), 1e-300)
+        strong = ease * coupling * held.sum(axis=1) > np.minimum(np.pi, 4 * moved) / time + 2 * self.noise
         links = held * (strong & (ease * held.sum(axis=1) >= 0.1 * moduli.sum(axis=1)))[:, None]
         parts = connected_components(links > 0, directed=False)[1]
         grouped = np.bincount(parts)[parts] > 1
@@ -77,7 +78,7 @@ class Plain:
 
         weights = influence * grouped if grouped.any() else influence
         sizes = (apart < ease * (np.pi + blur) / 2) @ weights
-        common = coupling and apart.max() < ease * np.pi
+        common = coupling and apart.max() < ease * 0.01
         # Where rivals weigh nearly the same, either may lead.
         for leader in {
             tuple(row): n for n, row in enumerate(together) if sizes[n] >= 0.8 * sizes.max()

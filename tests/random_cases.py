@@ -78,6 +78,7 @@ def draw(seed):
     options |= pick({}, {"start": "equal"}, {"initial_phases": rng.uniform(0, 7, nodes)})
     # Left to itself, a run of equal or far-flung frequencies is too long for the plain one.
     times = {"transient": pick(20, 60), "duration": pick(60, 100)}
+    times = {"transient": 10, "duration": 30} if nodes > 100 and np.ptp(frequencies) > 10 else times
     automatic = {"target_error": 0.01, "max_averaging_windows": 6, "max_relaxation_windows": 6}
     options |= pick(times, automatic) if shape == "one" and nodes > 3 else times
     options |= pick({}, {"sets": sets}, {"phase_locking": True})

@@ -130,6 +130,40 @@ def test_omega_and_r_are_of_a_group_and_not_of_a_weightier_lone_node(times):
     assert (row.omega, row.r) == pytest.approx((1.1, 2 / 7), abs=5e-3)
 
 
+@pytest.mark.parametrize("gap", [5e-4, 0.013])
+def test_a_beat_that_is_slower_than_the_windows_is_waited_for(gap):
+    frequencies = np.tile(np.linspace(-1, 1, 10), 2) + np.repeat([0, gap], 10)
+    row = simulate(network_of(block_diag(*np.ones((2, 10, 10)))), frequencies, [0.3]).iloc[0]
+    if row.converged:
+        assert (row.r, row.locked_share) == pytest.approx((0.5 * 0.975, 0.5), abs=0.02)
+        assert row.global_r == pytest.approx(0.975 * 2 / np.pi, abs=0.02)
+    assert row.converged or gap < 1e-3
+
+
+def test_a_pair_that_creeps_through_a_bottleneck_is_not_locked():
+    assert simulate(PAIR, [0, 1], [0.4999, 0.5001])["locked_share"].tolist() == [0, 1]
+
+
+def test_a_long_chain_is_not_at_rest_before_it_has_relaxed():
+    frequencies = np.random.default_rng(0).normal(size=300)
+    phases = np.append(0, np.arcsin(-(frequencies - frequencies.mean()).cumsum()[:-1] / 1000).cumsum())
+    row = simulate(network_of(np.eye(300, k=1) + np.eye(300, k=-1)), frequencies, [1000]).iloc[0]
+    assert row.global_r == pytest.approx(abs(np.exp(1j * phases).mean()), abs=5e-3)
+
+
+def test_a_short_average_still_sees_what_is_locked():
+    frequencies = tau * np.random.default_rng(0).normal(40, 0.05, 20)
+    found = simulate(network_of(np.ones((20, 20)) / 20), frequencies, [0.05, 2], transient=50, duration=1)
+    assert found[["groups", "locked_share"]].values.tolist() == [[0, 0], [1, 1]]
+
+
+def test_phase_locking_begins_at_the_time_asked_and_needs_some():
+    recording = record(PAIR, [0, 1], 0, [0, 10, 20])
+    assert recording.phase_locking(after=15)[0, 1] == pytest.approx(np.sin(2.5) / 2.5, abs=2e-3)
+    with pytest.raises(InputError, match="a mean over time"):
+        recording.phase_locking(after=20)
+
+
 def test_a_duration_is_run_in_full_unless_max_steps_is_given():
     arguments, times = (PAIR, [0, 1], [1]), {"transient": 20, "duration": 600, "step": 2**-12}
     row = simulate(*arguments, **times).iloc[0]

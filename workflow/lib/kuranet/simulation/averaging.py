@@ -7,19 +7,19 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from kuranet.curve import modulus
-from kuranet.simulation.frame import WORTHWHILE, Frame
+from kuranet.simulation.frame import Frame
 from kuranet.simulation.legs import Arrival, Leg
+from kuranet.simulation.measures import Measures
 from kuranet.simulation.observer import Observer, Vector
 from kuranet.simulation.recorders.order import GlobalOrder
 from kuranet.simulation.settings import OPEN_STEPS, TREND_WINDOWS
 from kuranet.simulation.statistics import has_trend, standard_error
 from kuranet.simulation.windows import Average, Framed, Window
 
-# Phases that move less than this against the frame in a window, in radians, are at rest.
-AT_REST = 0.01
+# Phases are at rest if they move less than this in a window, in radians: against each other, and the frame.
+STILL, AT_REST = 1e-3, 0.01
 # A state at rest has no standard error for a step's error to hide in. Strict steps cost little there.
 RESTING_TOLERANCE = 1e-5
 # Nodes of one frequency and phase never part by themselves, even where that state is unstable. So each
@@ -27,10 +27,16 @@ RESTING_TOLERANCE = 1e-5
 NUDGE = 0.01
 # Samples are drawn closer if R(t) changes by more than this between them.
 LARGEST_JUMP = 0.05
+# Windows grow by this factor while slow motion leaves errors of this many times the target, ...
+GROWTH, ROUGH = 4, 10
+# ... as long as an average then visits no more than this many edges, which takes about a second.
+AFFORDABLE = 5e8
 
 
 class Run:
     """One journey's progress: it goes from coupling to coupling, keeping its phases."""
+
+    duration: float  # of a window
 
     def __init__(self, observer: Observer, given: Vector | None, random: np.random.Generator) -> None:
         """Without ``given`` phases, the start is the one that the settings name."""
@@ -51,39 +57,51 @@ class Run:
         average, window = yield from self.relax(coupling, settings.transient)
         if settings.duration:
             return (yield from self._average_for(settings.duration, window))
-        target, aimed = settings.target_error, False
+        target, influence, first, aimed = settings.target_error, self.observer.influence, self.duration, False
         while self.steps_left(fixed=False) > 0:
             if window and window.at_rest:
-                return self._results(Average().add(window), stationary=True, exact=True)
+                return self._row(self._measures(Average().add(window)), stationary=True, exact=True)
             if (count := len(average.framed.r)) >= settings.min_averaging_windows:
                 stationary = not average.drifts(target)
                 patient = settings.transient is None and self.windows < settings.max_relaxation_windows
-                if patient and not stationary:
+                # Lengthened windows must not multiply the cost of waiting as well.
+                patient &= self.duration == first or self._can_afford(self.time / 2)
+                done = count >= settings.max_averaging_windows or (stationary and average.precise(target))
+                slow = (done or not stationary) and average.unfinished(influence) > ROUGH * target
+                rough = slow or (done and standard_error(average.global_r) > ROUGH * target)
+                if patient and rough and self._can_afford(GROWTH * average.time):
+                    average, self.duration = Average(), GROWTH * self.duration
+                elif patient and not stationary:
                     average = Average()
-                elif count >= settings.max_averaging_windows or (stationary and average.precise(target)):
-                    groups = self._groups(average)
-                    if aimed or not self._aim(average, groups):
-                        return self._results(average, stationary, groups)
-                    average, aimed = Average(), True
+                elif done:
+                    found = self._measures(average)
+                    if aimed or not (aimed := self._aim(found)):
+                        return self._row(found, stationary and not slow)
+                    average.framed = Framed()
             window = yield from self._window(self.duration, fixed=False, averaging=True)
             average.add(window)
-        return self._results(average, stationary=False)
+        return self._row(self._measures(average), stationary=False)
 
     def _average_for(self, duration: float, last: Window | None) -> Generator[Leg, Arrival, dict[str, Any]]:
         """A fixed duration cannot start over, so the frame is checked before it and halfway through."""
         average, count = Average(), round(duration / self.duration)
         if last and last.time and self._knows_frame():
-            before = Average().add(last)
-            self._aim(before, self._groups(before))
+            self._aim(self._measures(Average().add(last)))
         for index in range(count):
-            if index == count // 2 and self._aim(average, self._groups(average)):
+            if index == count // 2 and self._aim(self._measures(average)):
                 average.framed = Framed()
             window = yield from self._window(self.duration, fixed=True, averaging=True)
             average.add(window)
             if window.time < self.duration:
                 warnings.warn("max_steps has cut the duration short at some couplings", stacklevel=1)
-                return self._results(average, stationary=False)
-        return self._results(average, not average.drifts(self.settings.target_error))
+                return self._row(self._measures(average), stationary=False)
+        return self._row(self._measures(average), not average.drifts(self.settings.target_error))
+
+    def _can_afford(self, time: float) -> bool:
+        network, steps = self.observer.model.network, self.steps * time / self.time
+        # A node costs about as much as 20 edges, and a step itself as 1000.
+        visits = steps * (network.edges + 20 * network.nodes + 1000)
+        return visits < AFFORDABLE and 2 * steps < self.steps_left(fixed=False)
 
     def _knows_frame(self) -> bool:
         """Without a stretch before it, the first window has no estimate of Ω to go by."""
@@ -140,7 +158,7 @@ class Run:
             random=None if started else self.random,
             nudge=nudge if started else None,
             resolution=self.resolution,
-            rates=self.observer.notable(self.rates, self.duration),
+            rates=self.observer.notable(self.rates, self.duration, self.resolution),
             turn=self.observer.turn,
             max_steps=self.steps_left(fixed),
             tolerance=RESTING_TOLERANCE if self.calm else np.inf,
@@ -166,11 +184,13 @@ class Run:
                 # By halves, so that the last digits of R have no say in the steps.
                 self.resolution /= 2 ** math.ceil(math.log2(self.resolution / gap))
         parting = 0.0 if noise else float(np.abs(rates - rates[observer.twins]).max() * duration)
-        still = np.abs(rates - leg.frame).max() * duration < AT_REST and parting < NUDGE / 100
+        leading = np.sort(rates[self.frame.leaders] if arrival.time else rates)
+        drifts = (rates - leading[len(leading) // 2]) * duration
+        still = np.abs(drifts).max() < STILL and np.abs(rates - leg.frame).max() * duration < AT_REST
         at_rest = self.calm and still and arrival.time == duration
         self.calm = not noise and bool(np.ptp(rates) * duration < 1)
         return Window(
-            start,
+            arrival.phases - start,
             arrival.time,
             {name: records[name] for name in observer.measured},
             records.get("glimpses", []),
@@ -179,75 +199,17 @@ class Run:
             fields,
             float(modulus(fields).sum() / observer.total_weight),
             self.frame.rate if self.frame.followed else None,
+            drifts,
             parting,
             at_rest,
             framed=known and not self.frame.moved,
         )
 
-    def _advances(self, average: Average) -> Vector:
-        return self.phases - (self.phases if average.start is None else average.start)
+    def _measures(self, average: Average) -> Measures:
+        return Measures(self.frame, self.coupling, average, self.duration)
 
-    def _groups(self, average: Average) -> NDArray[np.int32]:
-        advances = self._advances(average)
-        return self.observer.groups(self.coupling, advances, average.time or np.nan, average.glimpses)
+    def _aim(self, found: Measures) -> bool:
+        return self.frame.aim(found.cohering, self.phases, found.rates, found.time)
 
-    def _cohering(self, average: Average, groups: NDArray[np.int32]) -> NDArray[np.bool_]:
-        """The nodes that are in a group, or that have sustained a steady common field while they slip."""
-        if average.framed.tracked_rate() is None:
-            return groups >= 0
-        advances = self._advances(average) * (self.duration / average.time)
-        held = self.observer.groups(self.coupling, advances, self.duration, []) >= 0
-        return (groups >= 0) | (held & self.frame.leaders)
-
-    def _aim(self, average: Average, groups: NDArray[np.int32]) -> bool:
-        rates = self._advances(average) / average.time
-        return self.frame.aim(self._cohering(average, groups), self.phases, rates, average.time)
-
-    def _results(
-        self, average: Average, stationary: bool, groups: NDArray[np.int32] | None = None, exact: bool = False
-    ) -> dict[str, Any]:
-        observer, frame, time, advances = (
-            self.observer,
-            self.frame,
-            average.time or np.nan,
-            self._advances(average),
-        )
-        groups = self._groups(average) if groups is None else groups
-        cohering, rates, omega = self._cohering(average, groups), advances / time, np.nan
-        if self.coupling and np.ptp(advances) < np.pi:
-            cohering[:] = bool(average.time)  # such as a lone node that its own loop holds
-        if cohering.any():
-            leaders, omega = frame.lead(rates, time, observer.influence * cohering)
-            # Nodes that slip now and then fall behind the field that they follow.
-            tracked = average.framed.tracked_rate()
-            if tracked is not None and (leaders & frame.leaders).any():
-                omega = tracked
-        # If the lead passed to another group too late, r is not of the group that Ω is.
-        stationary = stationary and frame.shortfall(cohering, rates, time) < 2 * WORTHWHILE
-        locked = observer.keep_pace(rates, omega, time)
-        fields = np.broadcast_to(
-            average.framed.fields * (1 / (average.framed.time or np.nan)), advances.shape
-        )
-        results = {
-            "r": modulus(fields).sum() / observer.total_weight,
-            "converged": stationary,
-            "standard_error": 0.0 if exact else standard_error(average.framed.r),
-            "omega": observer.centre + omega,
-            "stationary": stationary,
-            "time": self.time,
-            "averaging_time": average.time,
-            "steps": self.steps,
-        }
-        for name, recorder in observer.measured.items():
-            results |= recorder.measures(average.sums.get(name, np.zeros(recorder.shape)) / time)
-        results |= {
-            "global_r_error": 0.0 if exact else standard_error(average.global_r),
-            "locked_share": (locked & (groups >= 0)).mean(),
-            "groups": int(groups.max()) + 1,
-            "grouped_share": (groups >= 0).mean(),
-            "fields": fields,
-            "mean_frequencies": observer.centre + rates,
-            "locked": locked,
-            "node_groups": groups,
-        }
-        return results if np.isnan(self.step) else results | {"step": self.step}
+    def _row(self, found: Measures, stationary: bool, exact: bool = False) -> dict[str, Any]:
+        return found.row(stationary, exact, time=self.time, steps=self.steps, step=self.step)

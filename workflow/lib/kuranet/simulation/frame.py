@@ -49,7 +49,7 @@ class Frame:
         influence = self.observer.influence
         self.leaders, overall = self.lead(means, stretch, influence * earlier if held else influence)
         self.moved = not influence[earlier & self.leaders].any()
-        recent = group_rate(rates, influence * self.leaders, self._sharpness(duration))
+        recent = group_rate(rates[self.leaders], influence[self.leaders], self._sharpness(duration))
         # The long run's rate suits a group that wobbles, and the last leg's one that is still changing.
         changing = 4 * abs(recent - self.recent) < abs(recent - self.overall)
         expected, self.recent, self.overall = self.rate, recent, overall
@@ -69,9 +69,13 @@ class Frame:
         distances = np.abs(rates - self.rate)
         # Of equals, those nearest the frame win.
         favour = np.where(self.leaders, ADVANTAGE, 1) * (1 - 1e-6 * distances / (distances.max() or 1))
-        rough = group_rate(rates, weights * favour, time / (np.pi + self.observer.slack(time)))
+        order = rates.argsort(kind="stable")  # once, for both searches
+        rough = group_rate(
+            rates[order], (weights * favour)[order], time / (np.pi + self.observer.slack(time))
+        )
         leaders = self.observer.keep_pace(rates, rough, time)
-        return leaders, group_rate(rates, weights * leaders, self._sharpness(time))
+        order = order[leaders[order]]
+        return leaders, group_rate(rates[order], weights[order], self._sharpness(time))
 
     def shortfall(self, grouped: NDArray[np.bool_], rates: Vector, time: float) -> float:
         """The share of all influence by which the weightiest group, or else set, outweighs the leaders."""

@@ -14,6 +14,8 @@ from kuranet.compiling import compiled
 
 # The least share of a node's input that must keep pace with it. By chance, about 2% does.
 LEAST_SHARE = 0.1
+# In a short run, inputs must have been able to turn a node this many times as far as it moved against them.
+MARGIN = 4.0
 # Under noise neighbours slip now and then, so they count as keeping pace only from this phase locking up.
 LEAST_LOCKING = 0.5
 
@@ -21,6 +23,7 @@ LEAST_LOCKING = 0.5
 def find_groups(
     moduli: sparse.csr_array,
     exposure: float,
+    diffusion: float,
     advances: NDArray[np.float64],
     slack: float,
     glimpses: list[NDArray[np.int8]],
@@ -28,11 +31,22 @@ def find_groups(
     """Each node's group: 0 for the largest, and -1 for none. A group has at least two nodes.
 
     Two nodes keep pace if their phases' ``advances`` differ by less than ``slack``. Such inputs can hold a
-    node if their ``moduli`` |A|, times ``exposure``, add up to π.
+    node if their ``moduli`` |A|, times the ``exposure`` kt, exceed the ``diffusion`` 2Dt by π, or by several
+    times what the node moved against them.
     """
     waves = np.stack(glimpses, axis=2) if glimpses else np.empty((len(advances), 2, 0), np.int8)
     roots, indices = np.arange(len(advances)), moduli.indices.astype(np.int32, copy=False)
-    _join(moduli.indptr.astype(np.int64), indices, moduli.data, exposure, advances, slack, waves, roots)
+    _join(
+        moduli.indptr.astype(np.int64),
+        indices,
+        moduli.data,
+        exposure,
+        diffusion,
+        advances,
+        slack,
+        waves,
+        roots,
+    )
     sizes = np.bincount(roots, minlength=len(roots))
     ranks = np.empty(len(roots), np.int32)
     ranks[np.argsort(-sizes, kind="stable")] = np.arange(len(roots))
@@ -45,6 +59,7 @@ def _join(
     sources: Any,
     weights: Any,
     exposure: float,
+    diffusion: float,
     advances: Any,
     slack: float,
     waves: Any,
@@ -53,7 +68,7 @@ def _join(
     """Leave in ``roots`` the lowest node of each node's group."""
     count, mates = waves.shape[2], sources.copy()
     for node in range(len(roots)):
-        found, held, total = 0, 0.0, 0.0
+        found, held, moved, total = 0, 0.0, 0.0, 0.0
         for edge in range(pointers[node], pointers[node + 1]):
             other, real, imaginary = sources[edge], 0, 0
             total += weights[edge]
@@ -64,7 +79,10 @@ def _join(
                 real, imaginary = real + x * c + y * s, imaginary + y * c - x * s
             if real * real + imaginary * imaginary >= (LEAST_LOCKING * count * 127 * 127) ** 2:
                 mates[found], found, held = other, found + 1, held + weights[edge]
-        if held * exposure < np.pi or held < LEAST_SHARE * total:
+                moved += weights[edge] * abs(advances[node] - advances[other])
+        if not held or held < LEAST_SHARE * total:
+            continue
+        if not held * exposure > diffusion + min(np.pi, MARGIN * moved / held):
             continue
         for mate in range(found):
             a, b = np.int64(node), np.int64(mates[mate])

@@ -21,6 +21,8 @@ RESOLUTION = 2.0
 # The radians that nodes may turn against each other between samples. A measure of a few nodes has strong
 # harmonics; a phase that is followed must not pass π; and among many nodes only a full turn would strobe.
 FINE_TURN, FOLLOWED_TURN, COARSE_TURN = 0.5, 1.5, 5.5
+# Up to this many nodes, fine samples cost next to nothing.
+FEW = 50
 # Samples need not resolve a rate that less than this share of the nodes, and of the influence, has.
 NEGLIGIBLE = 0.005
 
@@ -51,7 +53,12 @@ class Observer:
         _, firsts, kinds = np.unique(model.frequencies, return_index=True, return_inverse=True)
         self.twins = firsts[kinds]
         fewest = min(recorder.fewest for recorder in measured.values())
-        self.turn = min(max(fewest / 100, FINE_TURN), FOLLOWED_TURN if model.noise else COARSE_TURN)
+        # A run draws its samples closer if R(t) jumps. It does not watch sets or pairs, and a fixed duration
+        # in round numbers can put its first windows in step with a beat.
+        watched = fewest == nodes > FEW and not (settings.duration or model.noise)
+        self.turn = min(
+            max(fewest / (10 if watched else 100), FINE_TURN), FOLLOWED_TURN if model.noise else COARSE_TURN
+        )
         self.shares = np.maximum(self.influence / self.total_weight, 1 / fewest)
 
     def time_scales(self, coupling: float) -> tuple[float, float]:
@@ -71,8 +78,10 @@ class Observer:
         window = self.settings.window / (max(self.spread, self.model.noise) or 1.0)
         return min(window, (self.settings.duration or np.inf) / 2)
 
-    def notable(self, rates: Vector, window: float) -> Vector:
-        """The rates that samples must resolve, and 0 for the others."""
+    def notable(self, rates: Vector, window: float, gap: float) -> Vector:
+        """The rates, but 0 for those that are too rare to shorten the ``gap`` between samples for."""
+        if 2 * np.abs(rates).max() <= self.turn / gap:
+            return rates
         bands = np.unique(np.rint(rates * (window / (2 * np.pi))), return_inverse=True)[1]
         return rates * (np.bincount(bands, self.shares)[bands] >= NEGLIGIBLE)
 
@@ -98,6 +107,5 @@ class Observer:
         self, coupling: float, advances: Vector, time: float, glimpses: list[NDArray[np.int8]]
     ) -> NDArray[np.int32]:
         """Each node's group, from how far its phase advanced in this time."""
-        # To hold a node, its inputs must be able to turn it by π in this time, and exceed the onset at 2D.
-        exposure = coupling / (1 / time + 2 * self.model.noise / np.pi)
-        return find_groups(self.moduli, exposure, advances, np.pi + self.slack(time), glimpses)
+        diffusion, slack = 2 * self.model.noise * time, np.pi + self.slack(time)
+        return find_groups(self.moduli, coupling * time, diffusion, advances, slack, glimpses)

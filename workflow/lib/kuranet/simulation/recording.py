@@ -27,6 +27,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _SAMPLES_AT_ONCE = 128
+# With fewer, a plain mean gives the two ends too much weight.
+_FEWEST_SAMPLES = 50
 # The radians that two nodes may part between steps. Longer steps vary with the phases, which biases a mean.
 _TURN = 0.2
 
@@ -81,13 +83,13 @@ class Recording:
     def phase_locking(self, after: float = 0.0) -> NDArray[np.float64]:
         """|mean of e^{i(θ_n − θ_m)}| over time, for every pair of recorded nodes.
 
-        Samples serve only if they are evenly spaced and no two nodes part by a radian between them. Otherwise
-        the model is run again, and the mean is taken from every step.
+        Samples serve only if they are many and even, and no two nodes part by a radian between them.
+        Otherwise the model is run again, and the mean is taken from every step.
 
         Parameters
         ----------
         after : float
-            Samples before this time are left out, such as a transient.
+            The mean begins at this time, or at the first sample if that is later.
 
         Returns
         -------
@@ -101,19 +103,22 @@ class Recording:
         [[1.0, 1.0], [1.0, 1.0]]
         """
         require_number("after", after, high=self.times[-1])
+        if (after := max(after, self.times[0])) == self.times[-1]:
+            raise InputError("phase locking is a mean over time, and needs some time after the first sample")
         first, nodes = int(np.searchsorted(self.times, after)), len(self.labels)
         if not nodes:
             raise InputError(
                 "no node's phases were recorded, so there is no phase locking; choose some nodes"
             )
         require_memory(40.0 * nodes**2, f"the phase locking of {nodes:,} nodes", "record fewer nodes")
-        phases, gaps = self.phases[first:], np.diff(self.times[first:])
-        if self._source and gaps.any():
+        phases, around = self.phases[first:], slice(first - (self.times[first] > after), None)
+        if self._source:
             # A strobed wobble leaves no trace in the phases, but does in their rates.
-            parting = np.ptp(np.diff(phases, axis=0), axis=1).max() / gaps.max()
-            fastest = max(parting, np.ptp(self.frequencies[first:], axis=1).max())
-            if fastest * gaps.max() > 1 or np.ptp(gaps) > 1e-6 * gaps.max():
-                return self._source.phase_locking(self.times, first, fastest)
+            gaps = np.diff(self.times[around])
+            parting = np.ptp(np.diff(self.phases[around], axis=0), axis=1).max() / gaps.max()
+            fastest = max(parting, np.ptp(self.frequencies[around], axis=1).max())
+            if fastest * gaps.max() > 1 or np.ptp(gaps) > 1e-6 * gaps.max() or len(phases) < _FEWEST_SAMPLES:
+                return self._source.phase_locking(np.insert(self.times, first, after), first, fastest)
         recorder = PhaseLocking(np.arange(nodes))
         recorder.open(1)
         for start in range(0, len(phases), _SAMPLES_AT_ONCE):

@@ -12,13 +12,17 @@ from kuranet.simulation.statistics import ENOUGH_WINDOWS, grows, has_trend, stan
 
 # An average keeps at most as many glimpses as this many windows give.
 GLIMPSED_WINDOWS = 16
+# Nodes that move less than this in a window, in radians, may only be yielding to one that slips.
+CREEP = 3e-3
+# A drift is steady if the square of its mean is this share of its mean square.
+STEADY = 0.8
 # Nodes of one frequency show an unstable state if they part faster and faster, in this range of radians.
 PARTING = (1e-3, 0.1)
 
 
 @dataclass(frozen=True)
 class Window:
-    start: Vector
+    advances: Vector
     time: float
     records: dict[str, Any]
     glimpses: list[NDArray[np.int8]]
@@ -27,6 +31,7 @@ class Window:
     fields: NDArray[np.complex128]
     r: float
     tracked_rate: float | None
+    drifts: Vector  # how far each node moved against the leaders
     parting: float  # the farthest that two nodes of one frequency moved apart
     at_rest: bool
     framed: bool  # whether it was averaged in the frame of these leaders
@@ -61,12 +66,14 @@ class Framed:
 class Average:
     """Sums over windows."""
 
-    start: Vector | None = None
+    advances: Any = 0.0
     time: float = 0.0
     framed: Framed = field(default_factory=Framed)
     sums: dict[str, Any] = field(default_factory=dict)
     global_r: list[float] = field(default_factory=list)
     partings: list[float] = field(default_factory=list)
+    drift: Any = 0.0
+    drift_squares: Any = 0.0
     glimpses: list[NDArray[np.int8]] = field(default_factory=list)
     glimpsed: int = 0  # of which one in every ``stride`` is kept
     stride: int = 1
@@ -74,10 +81,11 @@ class Average:
     def add(self, window: Window) -> "Average":
         if not window.time:
             return self
-        self.start, self.time = window.start if self.start is None else self.start, self.time + window.time
+        self.advances, self.time = self.advances + window.advances, self.time + window.time
         self.sums = {name: self.sums.get(name, 0) + record for name, record in window.records.items()}
         self.global_r.append(float(window.records["order"][0] / window.time))
         self.partings.append(window.parting)
+        self.drift, self.drift_squares = self.drift + window.drifts, self.drift_squares + window.drifts**2
         self.glimpses += window.glimpses[-self.glimpsed % self.stride :: self.stride]
         self.glimpsed += len(window.glimpses)
         if len(self.partings) >= GLIMPSED_WINDOWS * self.stride:
@@ -90,6 +98,17 @@ class Average:
         trend = any(has_trend(values, 3, 2 * target) for values in (self.framed.r, self.global_r))
         # Leaving an unstable state shows in the phases long before r or R moves.
         return trend or grows(self.partings, *PARTING)
+
+    def unfinished(self, influence: Vector) -> float:
+        """How far a measure could be off because many nodes creep on, or have not beaten often enough."""
+        count, sizes = len(self.partings), np.abs(self.drift)
+        # Wobbling and diffusing nodes change direction from window to window.
+        steady = (sizes > count * CREEP) & (sizes**2 > STEADY * count * self.drift_squares)
+        bands = np.unique(np.rint(self.drift[steady] / np.pi), return_inverse=True)[1]
+        # A beat of a radians leaves up to 2/a of its amplitude in the mean.
+        left = 2 / np.maximum(sizes[steady], 2)
+        shares = (left / len(sizes), left * influence[steady] / influence.sum())
+        return max(float(np.bincount(bands, share).max(initial=0)) for share in shares)
 
     def precise(self, target: float) -> bool:
         r, error = self.framed.r, standard_error(self.framed.r)
