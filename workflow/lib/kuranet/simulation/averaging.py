@@ -27,16 +27,14 @@ RESTING_TOLERANCE = 1e-5
 NUDGE = 0.01
 # Samples are drawn closer if R(t) changes by more than this between them.
 LARGEST_JUMP = 0.05
-# Windows grow by this factor while slow motion leaves errors of this many times the target, ...
-GROWTH, ROUGH = 4, 10
+# Blocks of windows grow by this factor while slow motion leaves errors of this size in a measure, ...
+GROWTH, ROUGH = 4, 0.025
 # ... as long as an average then visits no more than this many edges, which takes about a second.
 AFFORDABLE = 5e8
 
 
 class Run:
     """One journey's progress: it goes from coupling to coupling, keeping its phases."""
-
-    duration: float  # of a window
 
     def __init__(self, observer: Observer, given: Vector | None, random: np.random.Generator) -> None:
         """Without ``given`` phases, the start is the one that the settings name."""
@@ -57,29 +55,32 @@ class Run:
         average, window = yield from self.relax(coupling, settings.transient)
         if settings.duration:
             return (yield from self._average_for(settings.duration, window))
-        target, influence, first, aimed = settings.target_error, self.observer.influence, self.duration, False
+        target, influence, aimed = settings.target_error, self.observer.influence, False
+        waited = self.windows
         while self.steps_left(fixed=False) > 0:
             if window and window.at_rest:
                 return self._row(self._measures(Average().add(window)), stationary=True, exact=True)
-            if (count := len(average.framed.r)) >= settings.min_averaging_windows:
+            count, rest = divmod(len(average.framed.r), block := average.block)
+            if count >= settings.min_averaging_windows and not rest:
                 stationary = not average.drifts(target)
-                patient = settings.transient is None and self.windows < settings.max_relaxation_windows
-                # Lengthened windows must not multiply the cost of waiting as well.
-                patient &= self.duration == first or self._can_afford(self.time / 2)
+                patient = settings.transient is None and waited < settings.max_relaxation_windows
+                # Larger blocks must not multiply the cost of waiting as well.
+                patient &= block == 1 or self._can_afford(self.time / 2)
                 done = count >= settings.max_averaging_windows or (stationary and average.precise(target))
-                slow = (done or not stationary) and average.unfinished(influence) > ROUGH * target
-                rough = slow or (done and standard_error(average.global_r) > ROUGH * target)
+                rough = (done or not stationary) and average.unfinished(influence) > max(ROUGH, target)
+                rough |= done and standard_error(average.series()[1]) > max(ROUGH, 2 * target)
                 if patient and rough and self._can_afford(GROWTH * average.time):
-                    average, self.duration = Average(), GROWTH * self.duration
+                    average = Average(GROWTH * block)
                 elif patient and not stationary:
-                    average = Average()
+                    average = Average(block)
                 elif done:
                     found = self._measures(average)
                     if aimed or not (aimed := self._aim(found)):
-                        return self._row(found, stationary and not slow)
+                        return self._row(found, stationary and not rough)
                     average.framed = Framed()
             window = yield from self._window(self.duration, fixed=False, averaging=True)
             average.add(window)
+            waited += len(average.global_r) % average.block == 0
         return self._row(self._measures(average), stationary=False)
 
     def _average_for(self, duration: float, last: Window | None) -> Generator[Leg, Arrival, dict[str, Any]]:
@@ -99,8 +100,8 @@ class Run:
 
     def _can_afford(self, time: float) -> bool:
         network, steps = self.observer.model.network, self.steps * time / self.time
-        # A node costs about as much as 20 edges, and a step itself as 1000.
-        visits = steps * (network.edges + 20 * network.nodes + 1000)
+        # A node costs about as much as 20 edges, a step itself as 1000, and a window as 200,000.
+        visits = steps * (network.edges + 20 * network.nodes + 1000) + 2e5 * time / self.duration
         return visits < AFFORDABLE and 2 * steps < self.steps_left(fixed=False)
 
     def _knows_frame(self) -> bool:

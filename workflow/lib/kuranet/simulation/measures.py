@@ -47,7 +47,7 @@ class Measures:
         row = {
             "r": modulus(fields).sum() / observer.total_weight,
             "converged": stationary,
-            "standard_error": 0.0 if exact else standard_error(average.framed.r),
+            "standard_error": 0.0 if exact else standard_error(average.series()[0]),
             "omega": observer.centre + omega,
             "stationary": stationary,
             "time": used["time"],
@@ -57,7 +57,7 @@ class Measures:
         for name, recorder in observer.measured.items():
             row |= recorder.measures(average.sums.get(name, np.zeros(recorder.shape)) / time)
         row |= {
-            "global_r_error": 0.0 if exact else standard_error(average.global_r),
+            "global_r_error": 0.0 if exact else standard_error(average.series()[1]),
             "locked_share": (locked & grouped).mean(),
             "groups": int(self.groups.max()) + 1,
             "grouped_share": grouped.mean(),

@@ -1,6 +1,7 @@
 """What one window of time gives, and the sums over several."""
 
 from dataclasses import dataclass, field
+from math import fsum
 from typing import Any
 
 import numpy as np
@@ -64,8 +65,9 @@ class Framed:
 
 @dataclass
 class Average:
-    """Sums over windows."""
+    """Sums over windows. Trends and errors go by the means of each ``block`` of them."""
 
+    block: int = 1
     advances: Any = 0.0
     time: float = 0.0
     framed: Framed = field(default_factory=Framed)
@@ -94,8 +96,16 @@ class Average:
             self.framed.add(window)
         return self
 
+    def series(self) -> list[list[float]]:
+        """r and R in each whole block."""
+        size = self.block
+        return [
+            [fsum(values[end - size : end]) / size for end in range(size, len(values) + 1, size)]
+            for values in (self.framed.r, self.global_r)
+        ]
+
     def drifts(self, target: float) -> bool:
-        trend = any(has_trend(values, 3, 2 * target) for values in (self.framed.r, self.global_r))
+        trend = any(has_trend(values, 3, 2 * target) for values in self.series())
         # Leaving an unstable state shows in the phases long before r or R moves.
         return trend or grows(self.partings, *PARTING)
 
@@ -111,8 +121,9 @@ class Average:
         return max(float(np.bincount(bands, share).max(initial=0)) for share in shares)
 
     def precise(self, target: float) -> bool:
-        r, error = self.framed.r, standard_error(self.framed.r)
+        r, global_r = self.series()
+        error = standard_error(r)
         if len(r) >= ENOUGH_WINDOWS:
             return error <= target
         # Where r is mostly its floor of chance, that falls with the time, whatever the error says.
-        return max(error, standard_error(self.global_r)) <= target / 2 and error <= sum(r) / len(r) / 200
+        return max(error, standard_error(global_r)) <= target / 2 and error <= sum(r) / len(r) / 200
