@@ -173,3 +173,9 @@ def test_a_duration_is_run_in_full_unless_max_steps_is_given():
         assert not simulate(*arguments, **times, max_steps=100_000)["converged"][0]
     with pytest.raises(InputError, match="the steps of one coupling"):
         simulate(PAIR, [0, 1], [1e12], duration=600)
+
+
+@pytest.mark.parametrize("transient", [0, 1e-3, 1])
+def test_a_state_at_rest_from_the_start_has_its_r_after_any_transient(transient):
+    row = simulate(PAIR, [0, 1], [1], initial_phases=[0, np.pi / 6], transient=transient).iloc[0]
+    assert (row.r, row.omega) == pytest.approx((1, 0.5), abs=1e-4)

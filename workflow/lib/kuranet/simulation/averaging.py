@@ -58,7 +58,7 @@ class Run:
         target, influence, aimed = settings.target_error, self.observer.influence, False
         waited = self.windows
         while self.steps_left(fixed=False) > 0:
-            if window and window.at_rest:
+            if window and window.at_rest and window.framed:
                 return self._row(self._measures(Average().add(window)), stationary=True, exact=True)
             count, rest = divmod(len(average.framed.r), block := average.block)
             if count >= settings.min_averaging_windows and not rest:
