@@ -8,6 +8,9 @@ import pytest
 from scipy.linalg import block_diag
 
 from kuranet import InputError, Network, record, simulate, simulate_curve
+from kuranet.model import Model
+from kuranet.simulation.settings import SimulationSettings
+from kuranet.simulation.settled import record_settled
 
 PAIR = Network.from_matrix([[0, 1], [1, 0]], rows="targets")
 TRIANGLE = Network.from_matrix(np.ones((3, 3)), rows="targets")
@@ -179,3 +182,14 @@ def test_a_duration_is_run_in_full_unless_max_steps_is_given():
 def test_a_state_at_rest_from_the_start_has_its_r_after_any_transient(transient):
     row = simulate(PAIR, [0, 1], [1], initial_phases=[0, np.pi / 6], transient=transient).iloc[0]
     assert (row.r, row.omega) == pytest.approx((1, 0.5), abs=1e-4)
+
+
+def test_a_stored_recording_shows_outliers_at_their_own_pace():
+    model = Model.of(network_of(np.ones((20, 20))), np.append(np.linspace(-1, 1, 19), 500))
+    couplings, options = np.array([0.2]), {"transient": None, "duration": 0.1, "samples": 200, "threads": 1}
+    times, (series,) = record_settled(
+        model, couplings, couplings, 0, SimulationSettings(), nodes=np.arange(20), **options
+    )
+    np.testing.assert_allclose(np.diff(series.phases[:, -1]) / np.diff(times), 500, atol=5)
+    np.testing.assert_allclose(series.global_r, abs(np.exp(1j * series.phases).mean(axis=1)), atol=1e-9)
+    assert series.phase_locking[0, -1] < 0.05 < 0.99 < series.phase_locking[0, 1]

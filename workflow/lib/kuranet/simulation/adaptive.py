@@ -60,7 +60,7 @@ class AdaptiveStepper:
         if not np.isfinite(coupling * self.inputs):
             raise InputError(f"the coupling {leg.coupling:g} times the weights overflows")
         anew = leg.phases is not None or leg.nudge is not None or coupling != self.step.couplings[lane]
-        if anew:
+        if anew := anew or (lane in self.slowed and not leg.slowing):
             self._restart(lane, leg)
         longest = (setup.step or leg.gap(self.state.paces[:, lane])) / setup.refinement
         if anew:
@@ -102,9 +102,8 @@ class AdaptiveStepper:
         state.phases[:, lane] += 0 if leg.nudge is None else leg.nudge
         state.paces[:, lane] = 1.0
         self.slowed.pop(lane, None)
-        if slow := slow_outliers(
-            self.network, state.frequencies, leg.coupling, setup.window, setup.refinement
-        ):
+        window = setup.window if leg.slowing else 0.0
+        if slow := slow_outliers(self.network, state.frequencies, leg.coupling, window, setup.refinement):
             state.paces[:, lane] = slow[0]
             self.slowed[lane] = Slowed(state.paces[:, lane], slow[1], state.phases[:, lane])
 

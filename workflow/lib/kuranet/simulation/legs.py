@@ -46,6 +46,7 @@ class Leg:
     turn: float = np.inf  # ... no two may part by more than this between samples
     max_steps: float = np.inf
     tolerance: float = np.inf  # a stricter one than the setup's, if the stepper can change its step
+    slowing: bool = True  # False ends the slowing of outliers, if the stepper can change its step
     frame: float = 0.0  # the rate at which the synchronized group is expected to turn
     pattern: NDArray[np.complex128] | None = None  # its expected phasors, weighted by each node's outputs
 

@@ -75,7 +75,10 @@ class Observer:
 
     def slowing_window(self) -> float:
         """A time of which any average lasts at least two, unless all frequencies are nearly equal."""
-        window = self.settings.window / (max(self.spread, self.model.noise) or 1.0)
+        # Longer windows than usual would let nodes of the bulk pass for outliers.
+        window = min(self.settings.window, SimulationSettings.window) / (
+            max(self.spread, self.model.noise) or 1.0
+        )
         return min(window, (self.settings.duration or np.inf) / 2)
 
     def notable(self, rates: Vector, window: float, gap: float) -> Vector:

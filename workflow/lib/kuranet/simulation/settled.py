@@ -53,7 +53,9 @@ def record_settled(
     ``samples``, more are taken where the motion asks for them.
     """
     order = GlobalOrder(np.full(model.network.nodes, -1))
-    course = Course(model, np.sort(sweep), seed, settings, {"order": order}, threads, slowing=False)
+    # Outliers may be slowed on the way there, but only adaptive steps can then return to their pace.
+    adaptive = not (model.noise or model.network.delayed)
+    course = Course(model, np.sort(sweep), seed, settings, {"order": order}, threads, slowing=adaptive)
     transient = settings.transient if transient is None else transient
     size = 8.0 * len(nodes) * (len(nodes) * (10 + 3 * len(couplings)) + (samples or 0) * len(couplings))
     require_memory(size, f"a recording of {len(nodes):,} nodes", "record fewer nodes or samples")
@@ -95,7 +97,8 @@ def _sample(
         leg = state.onward(0.0, fixed=True)
         rates = np.zeros(len(state.rates)) if leg.rates is None else leg.rates.copy()
         rates[nodes] = state.rates[nodes]
-        leg = replace(leg, rates=rates, turn=FINE_TURN if len(nodes) > 1 else leg.turn)
+        steps, turn = course.settings.max_steps or np.inf, FINE_TURN if len(nodes) > 1 else leg.turn
+        leg = replace(leg, rates=rates, turn=turn, max_steps=steps, slowing=False)
         global_r, phases = np.empty(len(times)), np.empty((len(times), len(nodes)))
         orders, pairs = np.empty((len(times), *observer.measured["order"].shape)), np.zeros(locking.shape)
 
