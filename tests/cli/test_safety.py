@@ -134,7 +134,11 @@ def test_jobs_end_with_the_command(command, tmp_path, monkeypatch, sent):
     monkeypatch.chdir(prepare(tmp_path))
     (tmp_path / "long.yaml").write_text("{theories: [], simulation: {max_steps: 1000000000000}}")
     line = "analyze a.csv --out out --couplings 1 --realizations 3 --record none --config long.yaml"
-    process = psutil.Popen([sys.executable, "-m", "kuranet", *line.split(), "--duration", "1e9"])
+    process = psutil.Popen(
+        [sys.executable, "-m", "kuranet", *line.split(), "--duration", "1e9"],
+        # Tests that a shell runs in the background would pass on its order to ignore Ctrl-C.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
     while not list(tmp_path.glob("out/results/logs/network/*/simulation.log")):
         assert process.poll() is None
         time.sleep(0.05)
