@@ -85,7 +85,10 @@ class Observer:
         """The rates, but 0 for those that are too rare to shorten the ``gap`` between samples for."""
         if 2 * np.abs(rates).max() <= self.turn / gap:
             return rates
-        bands = np.unique(np.rint(rates * (window / (2 * np.pi))), return_inverse=True)[1]
+        turns = np.rint(rates * (window / (2 * np.pi)))
+        # Sorting would cost a few percent of a run, and is needed only where the bands are far apart.
+        near = np.ptp(turns) < 10 * len(turns)
+        bands = (turns - turns.min()).astype(int) if near else np.unique(turns, return_inverse=True)[1]
         return rates * (np.bincount(bands, self.shares)[bands] >= NEGLIGIBLE)
 
     def fields(self, phasors: NDArray[np.complex128], omega: float) -> NDArray[np.complex128]:
