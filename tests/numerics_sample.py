@@ -17,7 +17,7 @@ import yaml
 
 from kuranet.pipeline import numerics
 from kuranet.pipeline.fingerprints import code_checksum
-from kuranet.storage import read_archive, read_table
+from kuranet.store.files import read_archive, read_table
 from project import ROOT, Project
 
 CONFIG, STORED = (ROOT / "tests" / "numerics" / name for name in ("sample.yaml", "numbers.json"))

@@ -10,7 +10,7 @@ from hypothesis.extra.numpy import arrays
 from scipy import linalg
 
 from kuranet import ConvergenceError, Network, inspect_network, read_network
-from kuranet.diagnostics import Inspection
+from kuranet.analysis.diagnostics import Inspection
 from kuranet.generators import RandomDirected, Regular, Signs, StronglyAsymmetric, generate
 from kuranet.spectrum.block import Block
 

@@ -16,7 +16,7 @@ from kuranet import (
     read_frequencies,
     read_network,
 )
-from kuranet.full_locking import full_locking_coupling
+from kuranet.analysis.full_locking import full_locking_coupling
 
 
 def network(matrix, **options):

@@ -18,16 +18,16 @@ from kuranet import (
     Parabola,
     spectrum,
 )
-from kuranet.diagnostics import examine, inspect_network
-from kuranet.distributions import DISTRIBUTIONS, as_distribution
-from kuranet.frequency_shape import FrequencyWarning, irregular_shape
-from kuranet.onset import (
+from kuranet.analysis.diagnostics import examine, inspect_network
+from kuranet.analysis.frequency_shape import FrequencyWarning, irregular_shape
+from kuranet.analysis.onset import (
     critical_coupling,
     mean_field_coupling,
     phase_locked_order,
     reference_coupling,
     traits_of,
 )
+from kuranet.distributions import DISTRIBUTIONS, as_distribution
 
 COUPLINGS = [critical_coupling, reference_coupling, mean_field_coupling]
 SHAPES = [Parabola(), Gaussian(), Lorentzian()]
@@ -170,7 +170,7 @@ def test_a_solved_spectrum_can_be_handed_over(matrix, tmp_path, monkeypatch):
 def test_the_unit_of_coupling_and_the_draws_are_the_same_on_any_processor():
     code = """
 import zlib, numpy as np, kuranet as k
-from kuranet.onset import reference_coupling
+from kuranet.analysis.onset import reference_coupling
 rng = np.random.default_rng(0)
 measured = k.Measured(rng.standard_cauchy(500))
 for g in k.Parabola(), k.Gaussian(), k.Lorentzian(), measured:

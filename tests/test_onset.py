@@ -2,15 +2,15 @@ import numpy as np
 import pytest
 
 from kuranet import Lorentzian, Network, NotApplicableError, read_network
-from kuranet.generators import Lags, Regular, Signs, StronglyAsymmetric, generate
-from kuranet.model import Traits
-from kuranet.onset import (
+from kuranet.analysis.onset import (
     critical_coupling,
     mean_field_coupling,
     phase_locked_order,
     reference_coupling,
     traits_of,
 )
+from kuranet.generators import Lags, Regular, Signs, StronglyAsymmetric, generate
+from kuranet.model import Traits
 
 K0 = 8 / (3 * np.pi)
 

@@ -3,7 +3,7 @@ import pytest
 from scipy import linalg
 
 from kuranet import InputError, Network, NotApplicableError
-from kuranet.ranking import importance
+from kuranet.analysis.ranking import importance
 
 
 def ranked(matrix, **options):

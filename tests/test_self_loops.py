@@ -6,8 +6,8 @@ from scipy.optimize import brentq
 
 import kuranet
 from kuranet import InputError, Network, NotApplicableError, read_network, spectrum
-from kuranet.methods import THEORIES
-from kuranet.onset import reference_coupling
+from kuranet.analysis.onset import reference_coupling
+from kuranet.theory.registry import THEORIES
 
 RNG = np.random.default_rng(3)
 SIZE = 12

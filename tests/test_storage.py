@@ -6,7 +6,7 @@ from scipy import sparse
 from kuranet import InputError
 from kuranet.pipeline.realization import open_realization
 from kuranet.pipeline.tabulating import tabulate_example, tabulate_nodes
-from kuranet.storage import FORMAT_VERSION, read_matrix, read_table, stamp, write_matrix, write_table
+from kuranet.store.files import FORMAT_VERSION, read_matrix, read_table, stamp, write_matrix, write_table
 
 MATRIX = sparse.random_array((40, 40), density=0.3, format="csr", rng=0)
 TABLE = pa.table({"r": np.random.default_rng(0).random(500)})

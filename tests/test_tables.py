@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from kuranet.tables import compare, crossing, locking_couplings, rank_theories, summarize
+from kuranet.store.tables import compare, crossing, locking_couplings, rank_theories, summarize
 
 
 def curves(**r_by_method):

@@ -5,12 +5,12 @@ from numba import njit
 
 from benchmarks.common import EXAMPLES, realization, show, timed
 from kuranet import integrate
+from kuranet.compute.simd import like, load, store
 from kuranet.model import Model
-from kuranet.simd import like, load, store
-from kuranet.simulation.adaptive import LANES, AdaptiveStepper
-from kuranet.simulation.fields import sum_fields
-from kuranet.simulation.kernel import STAGES
+from kuranet.simulation.edges.fields import sum_fields
 from kuranet.simulation.legs import Setup
+from kuranet.simulation.steppers.adaptive.kernel import STAGES
+from kuranet.simulation.steppers.adaptive.stepper import LANES, AdaptiveStepper
 
 WIDTH, REPEATS = (0,) * LANES, 200
 

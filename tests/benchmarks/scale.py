@@ -14,7 +14,7 @@ import kuranet
 from benchmarks.common import show, timed
 from kuranet.generators import RandomDirected, generate
 from kuranet.pipeline.job import peak_megabytes
-from kuranet.storage import read_matrix, stamp, write_matrix
+from kuranet.store.files import read_matrix, stamp, write_matrix
 
 SIZES = ((1_500, 200), (15_000, 200), (1_000_000, 10))
 STAGES = ("generate", "read", "eigenvalue", "inspect", "tat", "fda", "simulate", "simulate on 2 threads")

@@ -10,8 +10,8 @@ from tabulate import tabulate
 
 import kuranet
 from benchmarks.varied import varied_network
-from kuranet.frequency_shape import irregular_shape
-from kuranet.trust import risks
+from kuranet.analysis.frequency_shape import irregular_shape
+from kuranet.analysis.trust import risks
 
 FITTED, HELD_OUT, LARGE = range(240), range(240, 360), range(360, 369)
 RATIOS = np.array([1.3, 1.8, 2.5, 4])

@@ -12,7 +12,7 @@ import pandas as pd
 import psutil
 import pytest
 
-from kuranet.storage import read_metadata
+from kuranet.store.files import read_metadata
 
 SMALL = "--realizations 1 --couplings 0.5,3 --config few.yaml"
 FIRST = "realizations/network/0"

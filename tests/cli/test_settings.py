@@ -10,7 +10,7 @@ from kuranet.cli import runner
 from kuranet.cli.numbers import SPEEDS, TIMES, parse_list
 from kuranet.pipeline.config import merge
 from kuranet.pipeline.plan import Plan
-from kuranet.storage import stamp, write_table
+from kuranet.store.files import stamp, write_table
 from project import ROOT
 
 K0 = 8 / (3 * math.pi)

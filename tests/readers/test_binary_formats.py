@@ -9,7 +9,7 @@ import scipy.io
 from scipy import sparse
 
 from kuranet import read_network
-from kuranet.storage import FORMAT_VERSION, stamp, write_matrix
+from kuranet.store.files import FORMAT_VERSION, stamp, write_matrix
 
 A = np.array([[0, 200, 0], [0, 0, 3], [1, 0, 0]], np.uint8)
 EDGES = {("x", "y"): 200, ("y", "z"): 3, ("z", "x"): 1}

@@ -258,7 +258,7 @@ def test_any_numbering_gives_the_right_values_or_a_refusal(tmp_path_factory, dat
 
 def test_a_stored_network_is_matched_alike(inputs, weights, tmp_path, rates):
     from kuranet.pipeline.realization import open_network, save_network
-    from kuranet.storage import stamp
+    from kuranet.store.files import stamp
 
     for names in (None, inputs / "atlas_with_background.csv"):
         network = read_network(weights, names=names)

@@ -7,12 +7,12 @@ import pyarrow as pa
 import pytest
 
 import kuranet
-from kuranet.diagnostics import examine
+from kuranet.analysis.diagnostics import examine
 from kuranet.distributions import as_distribution
-from kuranet.results import open_results
 from kuranet.simulation.settings import SimulationSettings
-from kuranet.storage import stamp, write_table
-from kuranet.tables import summarize
+from kuranet.store.files import stamp, write_table
+from kuranet.store.results import open_results
+from kuranet.store.tables import summarize
 
 
 @pytest.fixture(scope="session")

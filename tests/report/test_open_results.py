@@ -5,7 +5,7 @@ import pytest
 
 from kuranet import InputError
 from kuranet.report import answer
-from kuranet.results import open_results
+from kuranet.store.results import open_results
 
 
 def test_tables_open_by_name_from_either_folder(brain):

@@ -74,7 +74,7 @@ def test_without_a_home_to_write_in_the_cache_is_a_private_temporary_folder(tmp_
 def test_preloading_and_serial_runs_start_no_thread_pool():
     code = """
 from numba.np.ufunc import parallel
-from kuranet.simulation.stepper import advance
+from kuranet.simulation.steppers.adaptive.loop import advance
 from kuranet.simulation.sweep import preload
 
 preload()

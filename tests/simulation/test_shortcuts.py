@@ -5,7 +5,7 @@ import pytest
 from scipy.linalg import block_diag
 
 from kuranet import Network, simulate_curve
-from kuranet.simulation.kernel import STAGES, TIMES, WEIGHTS
+from kuranet.simulation.steppers.adaptive.kernel import STAGES, TIMES, WEIGHTS
 
 
 def both_ways(matrix, frequencies, couplings, **settings):

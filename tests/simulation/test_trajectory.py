@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from scipy import sparse
 
 from kuranet import ConvergenceError, InputError, Network, integrate
-from kuranet.simulation.kernel import ERROR_WEIGHTS, STAGE_TIMES
+from kuranet.simulation.steppers.adaptive.kernel import ERROR_WEIGHTS, STAGE_TIMES
 from reference import WEIGHTS, final_phases, random_matrix, velocity
 
 

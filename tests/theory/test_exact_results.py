@@ -3,8 +3,8 @@ import pytest
 from scipy import stats
 
 from kuranet import Gaussian, Lorentzian, Parabola, predict, predict_curve
+from kuranet.analysis.onset import critical_coupling
 from kuranet.generators import Regular, Signs, StronglyAsymmetric, generate
-from kuranet.onset import critical_coupling
 from theory.plain_theory import K0, circulant, network_of, onset_of, random_matrix, right_side
 
 REGULAR = network_of(circulant(40, 8))

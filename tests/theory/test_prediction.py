@@ -6,7 +6,7 @@ import pytest
 from scipy.linalg import block_diag
 
 from kuranet import InputError, Measured, NotApplicableError, Parabola, predict, predict_curve
-from kuranet.onset import traits_of
+from kuranet.analysis.onset import traits_of
 from kuranet.theory import THEORIES, why_not
 from theory.plain_theory import circulant, network_of, onset_of, parabolic, random_matrix
 

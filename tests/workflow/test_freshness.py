@@ -7,7 +7,7 @@ import time
 import pandas as pd
 import pytest
 
-from kuranet.storage import read_metadata, read_table, write_table
+from kuranet.store.files import read_metadata, read_table, write_table
 
 DRAWN = {f"tables/examples/drawn/{name}.parquet" for name in ("order_parameter", "summary", "networks")}
 

@@ -71,8 +71,8 @@ def test_a_setting_reruns_what_depends_on_it(built, overlay, expected):
     [
         ("figures/style.py", FIGURES),
         ("theory/tat.py", BOTH | {"theory": 5}),
-        ("simulation/kernel.py", BOTH | {"simulation": 3}),
-        ("diagnostics.py", GATHERED | FIGURES | {"example_tables": 2, "properties": 3}),
+        ("simulation/steppers/adaptive/kernel.py", BOTH | {"simulation": 3}),
+        ("analysis/diagnostics.py", GATHERED | FIGURES | {"example_tables": 2, "properties": 3}),
         ("cli/analyze.py", {}),
     ],
 )
@@ -83,7 +83,7 @@ def test_code_reruns_what_depends_on_it(built, module, expected):
 
 def test_an_edited_kernel_is_compiled_anew(built, finished):
     target = "results/realizations/drawn/0/simulation.parquet"
-    kernel = built.library / "simulation" / "kernel.py"
+    kernel = built.library / "simulation/steppers/adaptive/kernel.py"
     kernel.write_text(
         kernel.read_text().replace("* state.frequencies[node]", "* 3 * state.frequencies[node]")
     )

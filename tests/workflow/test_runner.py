@@ -50,9 +50,9 @@ def test_a_file_is_read_and_stored_once(analysed):
 
 
 def test_the_stored_network_is_not_solved_again(analysed, monkeypatch):
-    from kuranet.diagnostics import examine
+    from kuranet.analysis.diagnostics import examine
+    from kuranet.analysis.ranking import importance
     from kuranet.pipeline.realization import open_realization
-    from kuranet.ranking import importance
 
     folder = analysed[0] / "out" / "results" / "realizations" / "network" / "1"
     monkeypatch.setattr("kuranet.spectrum.leading.Components", None)

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 import yaml
 
-from kuranet.seeds import derive_seed
+from kuranet.compute.seeds import derive_seed
 from project import Project
 from random_cases import ALLOWED, disagreements, draw, plain_runs
 

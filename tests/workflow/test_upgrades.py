@@ -7,7 +7,7 @@ import pytest
 from scipy import sparse
 
 from kuranet.pipeline.numerics import CHANGES
-from kuranet.storage import read_archive, read_table, write_matrix, write_table
+from kuranet.store.files import read_archive, read_table, write_matrix, write_table
 
 BRAIN = "realizations/brain/0/mean_delay=0.005"
 CORRECTION = """

@@ -16,7 +16,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 # A large DAG is millions of objects that all stay alive, and the collector would search them over and over.
 gc.set_threshold(200_000)
 
-from kuranet.methods import THEORIES
+from kuranet.theory.registry import THEORIES
 from kuranet.pipeline import resources
 from kuranet.pipeline.graph import FURTHER, FURTHER_TABLES, MAIN_TABLES
 from kuranet.pipeline.session import Session

@@ -6,26 +6,26 @@ Names load on first use, so that a short workflow job pays only for the modules 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from kuranet.moved import keep_old_module_names
+from kuranet.moved import MOVED, keep_old_module_names
 from kuranet.version import __version__
 
 if TYPE_CHECKING:
+    from kuranet.analysis.diagnostics import inspect_network
+    from kuranet.analysis.frequency_shape import FrequencyWarning
+    from kuranet.analysis.full_locking import FullLocking, full_locking_coupling
+    from kuranet.analysis.onset import critical_coupling, mean_field_coupling, phase_locked_order
+    from kuranet.analysis.ranking import Ranking, importance
     from kuranet.curve import Curve
-    from kuranet.diagnostics import inspect_network
     from kuranet.distributions import Gaussian, Lorentzian, Measured, Parabola
     from kuranet.errors import ConvergenceError, InputError, KuranetError, NotApplicableError
-    from kuranet.frequency_shape import FrequencyWarning
-    from kuranet.full_locking import FullLocking, full_locking_coupling
     from kuranet.generators import example_network, generate
     from kuranet.network import Network
-    from kuranet.onset import critical_coupling, mean_field_coupling, phase_locked_order
-    from kuranet.ranking import Ranking, importance
     from kuranet.readers import read_frequencies, read_network
     from kuranet.readers.nodes import read_node_labels, read_node_matrix
     from kuranet.report import answer, write_report
-    from kuranet.results import Results, open_results
     from kuranet.simulation import Recording, integrate, record, simulate, simulate_curve
     from kuranet.spectrum import full_spectrum, leading_eigenvalue, leading_mode
+    from kuranet.store.results import Results, open_results
     from kuranet.theory import corrected_onset, predict, predict_curve
 
 __all__ = [
@@ -74,19 +74,19 @@ __all__ = [
 
 _MODULES = {
     "curve": ("Curve",),
-    "diagnostics": ("inspect_network",),
+    "analysis.diagnostics": ("inspect_network",),
     "distributions": ("Gaussian", "Lorentzian", "Measured", "Parabola"),
     "errors": ("ConvergenceError", "InputError", "KuranetError", "NotApplicableError"),
-    "frequency_shape": ("FrequencyWarning",),
-    "full_locking": ("FullLocking", "full_locking_coupling"),
+    "analysis.frequency_shape": ("FrequencyWarning",),
+    "analysis.full_locking": ("FullLocking", "full_locking_coupling"),
     "generators": ("example_network", "generate"),
     "network": ("Network",),
-    "onset": ("critical_coupling", "mean_field_coupling", "phase_locked_order"),
-    "ranking": ("Ranking", "importance"),
+    "analysis.onset": ("critical_coupling", "mean_field_coupling", "phase_locked_order"),
+    "analysis.ranking": ("Ranking", "importance"),
     "readers": ("read_frequencies", "read_network"),
     "readers.nodes": ("read_node_labels", "read_node_matrix"),
     "report": ("answer", "write_report"),
-    "results": ("Results", "open_results"),
+    "store.results": ("Results", "open_results"),
     "simulation": ("Recording", "integrate", "record", "simulate", "simulate_curve"),
     "spectrum": ("full_spectrum", "leading_eigenvalue", "leading_mode"),
     "theory": ("corrected_onset", "predict", "predict_curve"),
@@ -97,7 +97,7 @@ keep_old_module_names()
 
 
 def __getattr__(name: str) -> Any:
-    if name in _PACKAGES:
+    if name in _PACKAGES or f"kuranet.{name}" in MOVED:
         return import_module(f"kuranet.{name}")
     for module, names in _MODULES.items():
         if name in names:

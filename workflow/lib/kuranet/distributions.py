@@ -8,7 +8,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from kuranet.arguments import finite_vector, require_number, require_one_of, require_positive
+from kuranet.checks.arguments import finite_vector, require_number, require_one_of, require_positive
 from kuranet.errors import InputError
 
 Floats = NDArray[np.float64]

@@ -11,9 +11,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from kuranet.arguments import NodeValues, node_vector, require_network, require_number
+from kuranet.checks.arguments import require_number
 from kuranet.distributions import Distribution, as_distribution
 from kuranet.network import Network
+from kuranet.node_values import NodeValues, node_vector, require_network
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
-from kuranet.arguments import require_number, require_one_of, require_positive
-from kuranet.edge_values import (
+from kuranet.checks.arguments import require_number, require_one_of, require_positive
+from kuranet.checks.edge_values import (
     align_frame,
     as_numbers,
     at_entries,
@@ -20,8 +20,8 @@ from kuranet.edge_values import (
     on_pattern,
     refuse_edges,
 )
+from kuranet.checks.matching import first_number
 from kuranet.errors import InputError
-from kuranet.matching import first_number
 
 NORMALIZATIONS = {
     "nodes": "divided by the number of nodes",

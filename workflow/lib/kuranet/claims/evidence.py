@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from kuranet.tables import CLEAR_OF_ONSET, compare
+from kuranet.store.tables import CLEAR_OF_ONSET, compare
 
 PAPER_NODES, PAPER_REALIZATIONS, PAPER_K0 = 1500, 10, 8 / (3 * np.pi)
 # The mean number of inputs and the share of negative edges, as the paper describes each example.

@@ -10,7 +10,7 @@ import numpy as np
 
 from kuranet.claims.evidence import Evidence
 from kuranet.claims.intervals import CORRELATION, LINEAR, RATIO, SIZE, Scale
-from kuranet.tables import crossing
+from kuranet.store.tables import crossing
 
 I, CONTROL, II = "random_directed", "regular_undirected", "strongly_asymmetric"  # noqa: E741
 III, IV, DIRECTED = "signed", "frustrated", "signed_directed"

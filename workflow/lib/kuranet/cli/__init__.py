@@ -13,7 +13,7 @@ def main() -> None:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
     if sys.argv[1:2] == ["analyze"] and "--help" not in sys.argv:
-        from kuranet.frozen import freeze
+        from kuranet.compute.frozen import freeze
         from kuranet.pipeline import worker
 
         freeze()

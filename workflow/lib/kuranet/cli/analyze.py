@@ -22,7 +22,7 @@ from kuranet.cli.options import (
     without_none,
 )
 from kuranet.errors import InputError, printable
-from kuranet.methods import THEORIES
+from kuranet.theory.registry import THEORIES
 
 _sweep, _simulation, _measures = under("The sweep"), under("The simulation"), under("Further measures")
 REALIZATIONS = 5

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from kuranet.analysis.full_locking import full_locking_coupling
 from kuranet.cli.numbers import spaced
 from kuranet.cli.subject import Subject
 from kuranet.errors import ConvergenceError, NotApplicableError
-from kuranet.full_locking import full_locking_coupling
 from kuranet.pipeline.describing import FULL_LOCKING_EDGES
-from kuranet.storage import UNMARKED, mark_of, read_metadata
+from kuranet.store.files import UNMARKED, mark_of, read_metadata
 
 # In units of k_c. Real networks keep recruiting their weakly driven nodes far above it.
 RELATIVE = [0, 0.5, *(tenths / 10 for tenths in range(7, 17)), 1.8, 2, 2.25, 2.5, 3, 3.5, 4, 5, 6, 7, 8, 10]

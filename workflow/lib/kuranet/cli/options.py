@@ -9,11 +9,11 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from kuranet.arguments import require_number, require_one_of
+from kuranet.checks.arguments import require_number, require_one_of
+from kuranet.checks.limits import CORES
 from kuranet.cli.numbers import SPEEDS, TIMES, parse_list, parse_one
 from kuranet.distributions import DISTRIBUTIONS
 from kuranet.errors import InputError
-from kuranet.limits import CORES
 from kuranet.network import NORMALIZATIONS
 from kuranet.readers.options import FORMAT_NAMES, ReadOptions, side_files
 

@@ -18,7 +18,7 @@ from kuranet.cli.progress import builds, failure, follow, snakemake_options, sta
 from kuranet.errors import InputError
 from kuranet.pipeline import worker
 from kuranet.pipeline.worker import WORKFLOW
-from kuranet.storage import read_metadata, refuse_newer, write_text
+from kuranet.store.files import read_metadata, refuse_newer, write_text
 
 if TYPE_CHECKING:
     from kuranet.pipeline.plan import Plan

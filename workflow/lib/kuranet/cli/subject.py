@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from kuranet.analysis.diagnostics import Inspection, examine
 from kuranet.cli.numbers import unit_notes
 from kuranet.cli.runner import EXAMPLE, paper_config
-from kuranet.diagnostics import Inspection, examine
 from kuranet.errors import InputError
 from kuranet.model import Model
 from kuranet.network import Network

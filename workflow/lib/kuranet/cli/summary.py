@@ -9,11 +9,11 @@ import pandas as pd
 
 from kuranet.errors import printable
 from kuranet.model import Model
-from kuranet.quantities import listed, sentence
 from kuranet.report import answer
 from kuranet.report.phrases import present
-from kuranet.results import Results, open_results
-from kuranet.tables import SET_R, within_validity
+from kuranet.store.quantities import listed, sentence
+from kuranet.store.results import Results, open_results
+from kuranet.store.tables import SET_R, within_validity
 
 WIDTH = 110
 FIRST_FEW = 3

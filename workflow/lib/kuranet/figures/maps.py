@@ -12,8 +12,8 @@ from matplotlib.figure import Figure
 
 from kuranet.errors import InputError
 from kuranet.figures.style import GREY, RELATIVE, Sheet
-from kuranet.quantities import conventions, number, sentence
-from kuranet.tables import within_validity
+from kuranet.store.quantities import conventions, number, sentence
+from kuranet.store.tables import within_validity
 
 DEFAULT_MEASURES = ("global_r", "metastability", "omega", "connectivity_correlation")
 COLOURS = {"metastability": "magma", "omega": "plasma", "connectivity_correlation": "RdBu_r"}

@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullLocator
 
 from kuranet.figures.style import DOTTED, GREY, RELATIVE, Sheet, letter
-from kuranet.quantities import number
-from kuranet.tables import EXPANSIONS, beside_simulation, within_validity
+from kuranet.store.quantities import number
+from kuranet.store.tables import EXPANSIONS, beside_simulation, within_validity
 
 MOST_CURVES = 6
 

@@ -15,9 +15,9 @@ from kuranet.errors import NotApplicableError, printable
 from kuranet.figures.maps import parameter_map
 from kuranet.figures.overview import coupling_axis, draw_errors, draw_measure, order_measures
 from kuranet.figures.style import GREY, Sheet, styled
-from kuranet.quantities import number
-from kuranet.results import Results
-from kuranet.tables import SET_R
+from kuranet.store.quantities import number
+from kuranet.store.results import Results
+from kuranet.store.tables import SET_R
 
 STYLE = {"screen": True, "font_size": 9, "column_width": 3.4, "dpi": 120}
 WIDTH = 6.8

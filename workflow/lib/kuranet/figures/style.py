@@ -15,9 +15,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.legend import Legend
 
-from kuranet.methods import THEORIES
-from kuranet.quantities import Units
-from kuranet.tables import leading_theory, rank_theories
+from kuranet.store.quantities import Units
+from kuranet.store.tables import leading_theory, rank_theories
+from kuranet.theory.registry import THEORIES
 
 RELATIVE, R2 = "$k/k_c$", "$r^2$"
 SOLID, LONG_DASH, SHORT_DASH = "-", (0, (8, 3)), (0, (3, 2))

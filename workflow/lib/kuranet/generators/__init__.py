@@ -5,15 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from kuranet.checks.limits import EDGES, require_at_most
+from kuranet.compute.seeds import Seed, seed_sequence
 from kuranet.generators.family import Family
 from kuranet.generators.modifiers import Lags, Signs
 from kuranet.generators.random_directed import RandomDirected, RandomUndirected
 from kuranet.generators.regular import Regular, StronglyAsymmetric
 from kuranet.generators.scale_free import ScaleFree
 from kuranet.generators.spatial import Spatial
-from kuranet.limits import EDGES, require_at_most
 from kuranet.network import Network, Reading
-from kuranet.seeds import Seed, seed_sequence
 
 __all__ = [
     "FAMILIES",

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from kuranet.arguments import require_whole
-from kuranet.limits import NODES
+from kuranet.checks.arguments import require_whole
+from kuranet.checks.limits import NODES
 
 Keys = NDArray[np.int64]
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from kuranet.arguments import require_number, require_one_of
+from kuranet.checks.arguments import require_number, require_one_of
 from kuranet.generators.family import pair_keys
 
 Drawn = Literal["per_pair", "per_edge", "per_source"]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from kuranet.arguments import require_number
+from kuranet.checks.arguments import require_number
 from kuranet.errors import InputError
 from kuranet.generators.family import Family, matrix_from_keys
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from kuranet.arguments import require_number, require_whole
+from kuranet.checks.arguments import require_number, require_whole
 from kuranet.errors import InputError
 from kuranet.generators.family import Family, Keys, absent, first_occurrences, matrix_from_keys, merged
 

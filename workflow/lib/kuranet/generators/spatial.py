@@ -6,7 +6,7 @@ from typing import ClassVar
 import numpy as np
 from scipy import sparse
 
-from kuranet.arguments import require_number, require_positive, require_whole
+from kuranet.checks.arguments import require_number, require_positive, require_whole
 from kuranet.generators.family import Family
 
 # Every pair's distance is held in memory.

@@ -21,15 +21,15 @@ from pydantic import (
     model_validator,
 )
 
+from kuranet.checks.limits import COUPLINGS, EDGES, PIXELS, REALIZATIONS, require_at_most
 from kuranet.distributions import DISTRIBUTIONS
 from kuranet.errors import InputError
 from kuranet.generators import FAMILIES, Lags, Signs
-from kuranet.limits import COUPLINGS, EDGES, PIXELS, REALIZATIONS, require_at_most
-from kuranet.methods import THEORIES
 from kuranet.network import NORMALIZATIONS
 from kuranet.readers.options import ReadOptions
 from kuranet.simulation.settings import REPLACED_BY, SimulationSettings
 from kuranet.spectrum import FULL_SPECTRUM_LIMIT
+from kuranet.theory.registry import THEORIES
 
 STRICT = ConfigDict(extra="forbid", allow_inf_nan=False, defer_build=True)
 SHAPE = {"distribution": "parabola", "centre": 0.0, "width": 1.0}

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from kuranet.diagnostics import examine
+from kuranet.analysis.diagnostics import examine
+from kuranet.analysis.full_locking import full_locking_coupling
+from kuranet.analysis.ranking import importance
 from kuranet.errors import ConvergenceError, NotApplicableError
-from kuranet.full_locking import full_locking_coupling
 from kuranet.pipeline.job import Job
 from kuranet.pipeline.realization import Realization, open_realization
-from kuranet.ranking import importance
 from kuranet.spectrum import bulk_radius, full_spectrum, mean_field_eigenvalue
 
 STRAINED_EDGES = 20

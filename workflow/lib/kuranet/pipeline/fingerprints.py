@@ -8,8 +8,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from kuranet.compute.frozen import text_of
 from kuranet.errors import InputError
-from kuranet.frozen import text_of
 
 PACKAGE = Path(__file__).resolve().parent.parent
 _IMPORT = re.compile(

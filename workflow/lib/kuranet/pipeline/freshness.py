@@ -12,7 +12,7 @@ from kuranet.pipeline.importing import reads_alike, shared_mark
 from kuranet.pipeline.job import Job, paths_in, seal
 from kuranet.readers.options import ReadOptions
 from kuranet.simulation.settings import SimulationSettings
-from kuranet.storage import DAMAGED, FOREIGN, MARK, check_version, mark_of, read_metadata
+from kuranet.store.files import DAMAGED, FOREIGN, MARK, check_version, mark_of, read_metadata
 
 # A key that a release lacked counts as its default, and so does one that it wrote out.
 _DEFAULTS = json.loads(

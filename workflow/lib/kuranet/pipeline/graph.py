@@ -6,11 +6,11 @@ from functools import cache, cached_property
 from typing import Any
 
 from kuranet.errors import InputError
-from kuranet.methods import THEORIES
 from kuranet.pipeline.fingerprints import code_checksum, digest
 from kuranet.pipeline.job import Job
 from kuranet.pipeline.numerics import version_of
 from kuranet.pipeline.plan import Plan
+from kuranet.theory.registry import THEORIES
 
 Files = dict[str, Any]
 MAIN_TABLES = ("order_parameter", "summary", "networks")

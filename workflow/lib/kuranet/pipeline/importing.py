@@ -13,9 +13,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from kuranet.checks.matching import Note
 from kuranet.distributions import EQUAL_FREQUENCIES
 from kuranet.errors import InputError
-from kuranet.matching import Note
 from kuranet.model import Model, Traits
 from kuranet.network import Network
 from kuranet.pipeline.effort import Scales
@@ -35,7 +35,7 @@ from kuranet.pipeline.realization import (
     save_realization,
 )
 from kuranet.readers.options import ReadOptions, side_files
-from kuranet.storage import MARK, mark_of, stamp, whole, write_text
+from kuranet.store.files import MARK, mark_of, stamp, whole, write_text
 
 CACHE = Path(".snakemake", "kuranet")
 # Larger networks are shared through hard links. Smaller ones are copied, which leaves each its own file time.

@@ -12,7 +12,7 @@ from typing import Any
 from kuranet.errors import KuranetError
 from kuranet.pipeline.fingerprints import code_checksum, digest
 from kuranet.pipeline.launch import FAILURE
-from kuranet.storage import MARK, mark_of, stamp
+from kuranet.store.files import MARK, mark_of, stamp
 
 __all__ = ["FAILURE", "NODE_COLUMNS", "Job", "metadata_of", "paths_in", "peak_megabytes", "run", "seal"]
 

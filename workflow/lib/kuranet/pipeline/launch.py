@@ -26,7 +26,7 @@ def use_this_package() -> None:
         assert spec and spec.loader
         sys.modules["kuranet"] = module_from_spec(spec)
         spec.loader.exec_module(sys.modules["kuranet"])
-    from kuranet.frozen import freeze
+    from kuranet.compute.frozen import freeze
 
     freeze()
 
@@ -38,8 +38,8 @@ def execute(script: str, log: str, request: str) -> str:
     from contextlib import suppress
     from pathlib import Path
 
+    from kuranet.compute.frozen import text_of
     from kuranet.errors import KuranetError
-    from kuranet.frozen import text_of
 
     try:
         with open(log, "w") as file:

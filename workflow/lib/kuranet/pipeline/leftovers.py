@@ -5,11 +5,11 @@ from contextlib import suppress
 from pathlib import Path
 
 from kuranet.errors import InputError
-from kuranet.methods import THEORIES
 from kuranet.pipeline.freshness import Freshness, made_from
 from kuranet.pipeline.graph import FURTHER_TABLES, Graph
 from kuranet.pipeline.ownership import own_files
-from kuranet.storage import DAMAGED, FOREIGN
+from kuranet.store.files import DAMAGED, FOREIGN
+from kuranet.theory.registry import THEORIES
 
 
 def unwanted_tables(graph: Graph) -> list[str]:

@@ -12,10 +12,10 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from kuranet.methods import THEORIES
 from kuranet.pipeline.graph import FURTHER_TABLES, MAIN_TABLES
 from kuranet.pipeline.launch import FAILURE
-from kuranet.storage import DAMAGED, FOREIGN, MARK, PROVENANCE, mark_of
+from kuranet.store.files import DAMAGED, FOREIGN, MARK, PROVENANCE, mark_of
+from kuranet.theory.registry import THEORIES
 
 _TABLE = "|".join([*MAIN_TABLES, *FURTHER_TABLES, "spectrum", "nodes", "claims", "measures"])
 _JOB = "|".join(["properties", "simulation", "recording", *THEORIES])

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from kuranet.checks.limits import HISTORY, RECORDED_VALUES, STEPS, require_at_most
 from kuranet.errors import InputError
-from kuranet.limits import HISTORY, RECORDED_VALUES, STEPS, require_at_most
 from kuranet.pipeline.config import WIRING, Config, Example, Figure, validate
 from kuranet.pipeline.fingerprints import with_checksum
 from kuranet.pipeline.importing import Survey, file_entry, files_in, survey

@@ -7,7 +7,7 @@ import pandas as pd
 import pyarrow as pa
 
 from kuranet.pipeline.job import Job, metadata_of
-from kuranet.storage import PROVENANCE, read_table, whole, write_table, write_text
+from kuranet.store.files import PROVENANCE, read_table, whole, write_table, write_text
 
 
 def plot(job: Job, tables: list[Path], pdf: Path, png: Path) -> None:
@@ -50,7 +50,7 @@ def judge_claims(
 def report(job: Job, provenance: Job, unwanted: list[str], tables: list[Path], output: Path) -> None:
     """The page reads the whole folder, which must first say what its ``tables`` were made with."""
     from kuranet.report import write_report
-    from kuranet.results import open_results
+    from kuranet.store.results import open_results
 
     for path in unwanted:
         Path(path).unlink(missing_ok=True)

@@ -11,17 +11,17 @@ import pyarrow as pa
 from numpy.typing import NDArray
 from scipy import sparse
 
+from kuranet.analysis.onset import reference_coupling, why_no_onset
+from kuranet.compute.seeds import derive_seed
 from kuranet.curve import Curve, angle, modulus, turned_to
 from kuranet.distributions import Distribution, distribution_of, named_distribution
 from kuranet.errors import InputError
 from kuranet.generators import FAMILIES, Family, Lags, Signs, generate
 from kuranet.model import Model
 from kuranet.network import Network, Reading
-from kuranet.onset import reference_coupling, why_no_onset
 from kuranet.pipeline.job import NODE_COLUMNS, Job, metadata_of
-from kuranet.seeds import derive_seed
 from kuranet.spectrum import remember, solved
-from kuranet.storage import read_archive, read_table, write_matrix, write_table
+from kuranet.store.files import read_archive, read_table, write_matrix, write_table
 
 _SOLVED = "spectrum_"
 

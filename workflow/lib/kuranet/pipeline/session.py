@@ -25,7 +25,7 @@ from kuranet.pipeline.importing import CACHE, cached_path, survey_path
 from kuranet.pipeline.internals import Engine
 from kuranet.pipeline.job import paths_in
 from kuranet.pipeline.plan import Plan
-from kuranet.storage import PROVENANCE, refuse_newer, warnings_in
+from kuranet.store.files import PROVENANCE, refuse_newer, warnings_in
 
 _BY_MARKS = "a result's own mark says whether it is up to date, and file times do not count"
 

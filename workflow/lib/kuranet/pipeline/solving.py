@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
+from kuranet.compute.seeds import derive_seed
 from kuranet.pipeline.job import Job
 from kuranet.pipeline.realization import couplings_of, open_realization, save_curve
-from kuranet.seeds import derive_seed
 from kuranet.theory.prediction import predict_model
 
 

@@ -11,8 +11,8 @@ import pyarrow as pa
 
 from kuranet.errors import InputError
 from kuranet.pipeline.job import NODE_COLUMNS, Job, metadata_of
-from kuranet.storage import read_metadata, read_table, write_table, write_text
-from kuranet.tables import compare, locking_couplings, summarize
+from kuranet.store.files import read_metadata, read_table, write_table, write_text
+from kuranet.store.tables import compare, locking_couplings, summarize
 
 PAGE_ROWS = 1000
 STYLE = "body{font-family:sans-serif} td,th{border-bottom:1px solid #ccc;padding:4px 8px;text-align:left}"

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from kuranet.checks.matching import first_number
 from kuranet.errors import InputError, printable
-from kuranet.matching import first_number
 from kuranet.network import Network, Reading
 from kuranet.readers.distances import with_distances
 from kuranet.readers.formats import read_links

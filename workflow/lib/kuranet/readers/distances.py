@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from kuranet.edge_values import on_pattern
+from kuranet.checks.edge_values import on_pattern
+from kuranet.checks.matching import Places
 from kuranet.errors import InputError
-from kuranet.matching import Places
 from kuranet.network import Network
 from kuranet.readers.links import Links
 from kuranet.readers.messages import shown

@@ -8,10 +8,10 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from kuranet.arguments import require_network
+from kuranet.checks.matching import first_number, match
 from kuranet.errors import InputError
-from kuranet.matching import first_number, match
 from kuranet.network import Network
+from kuranet.node_values import require_network
 from kuranet.readers.formats import FORMATS, identify
 from kuranet.readers.messages import listed, shown
 from kuranet.readers.side_file import require_some

@@ -7,9 +7,9 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from kuranet.arguments import require_network
 from kuranet.errors import InputError
 from kuranet.network import Network
+from kuranet.node_values import require_network
 from kuranet.readers.messages import listed
 from kuranet.readers.node_table import node_words
 from kuranet.readers.options import ReadOptions

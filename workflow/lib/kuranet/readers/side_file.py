@@ -8,8 +8,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from kuranet.checks.matching import Note, Places, match
 from kuranet.errors import InputError
-from kuranet.matching import Note, Places, match
 from kuranet.network import Network
 from kuranet.readers.formats import read_links
 from kuranet.readers.links import Links

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from matplotlib.figure import Figure
 
 from kuranet.figures import pictures
-from kuranet.quantities import listed, number, sentence
 from kuranet.report.phrases import present, theory_name, when
-from kuranet.results import Results
+from kuranet.store.quantities import listed, number, sentence
+from kuranet.store.results import Results
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from kuranet.quantities import listed, sentence
 from kuranet.report.phrases import (
     counted,
     coupling,
@@ -15,8 +14,9 @@ from kuranet.report.phrases import (
     theory_name,
     when,
 )
-from kuranet.results import Results
-from kuranet.tables import crossing, within_validity
+from kuranet.store.quantities import listed, sentence
+from kuranet.store.results import Results
+from kuranet.store.tables import crossing, within_validity
 
 # r has risen if it gains this share of its peak, and is level if it changes by less than LEVEL as k doubles.
 RISEN, LEVEL = 0.25, 0.02

@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from kuranet.quantities import conventions, listed, number
 from kuranet.report.phrases import counted, present, theory_name
-from kuranet.results import Results
+from kuranet.store.quantities import conventions, listed, number
+from kuranet.store.results import Results
 
 PROTOCOLS = {
     "independent": "Each coupling started anew",

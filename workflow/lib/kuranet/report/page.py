@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING
 from warnings import catch_warnings, filterwarnings
 
 from kuranet.errors import NotApplicableError, printable
-from kuranet.quantities import sentence
 from kuranet.report.head import HEAD
 from kuranet.report.methods import describe_methods
 from kuranet.report.phrases import present, when
 from kuranet.report.sentences import TRUST, WHERE, sections
-from kuranet.results import Results
-from kuranet.storage import write_text
+from kuranet.store.files import write_text
+from kuranet.store.quantities import sentence
+from kuranet.store.results import Results
 
 if TYPE_CHECKING:
     from kuranet.report.captions import Picture

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from kuranet.methods import THEORIES
-from kuranet.results import Results
+from kuranet.store.results import Results
+from kuranet.theory.registry import THEORIES
 
 
 def present(rows: pd.DataFrame, column: str) -> list[Any]:

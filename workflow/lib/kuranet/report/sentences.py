@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from kuranet.errors import printable
-from kuranet.methods import THEORIES
-from kuranet.quantities import listed, number, sentence
 from kuranet.report.dynamics import describe_sweep
 from kuranet.report.phrases import counted, percent, present, theory_name, when
-from kuranet.results import Results
-from kuranet.tables import CLEAR_OF_ONSET, EXPANSIONS, compared_points
+from kuranet.store.quantities import listed, number, sentence
+from kuranet.store.results import Results
+from kuranet.store.tables import CLEAR_OF_ONSET, EXPANSIONS, compared_points
+from kuranet.theory.registry import THEORIES
 
 WHERE, TRUST, READ = "Where it synchronizes", "How far to trust it", "What was read"
 # A mean error in r above this is plain to see in a picture.

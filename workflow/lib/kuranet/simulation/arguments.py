@@ -8,12 +8,12 @@ from typing import Any, ParamSpec, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from kuranet.arguments import require_one_of, require_positive, require_whole
+from kuranet.checks.arguments import require_one_of, require_positive, require_whole
+from kuranet.checks.limits import REFINEMENT
+from kuranet.compute.seeds import Seed, child_stream
 from kuranet.errors import InputError
-from kuranet.limits import REFINEMENT
 from kuranet.model import Model
 from kuranet.network import Network
-from kuranet.seeds import Seed, child_stream
 from kuranet.simulation.legs import Setup
 from kuranet.simulation.settings import PRECISIONS
 

@@ -8,10 +8,10 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
+from kuranet.checks.limits import STEPS, require_at_most
+from kuranet.compute.seeds import Seed
 from kuranet.errors import InputError
-from kuranet.limits import STEPS, require_at_most
 from kuranet.model import Model
-from kuranet.seeds import Seed
 from kuranet.simulation.arguments import setup_for, stream_for
 from kuranet.simulation.observer import Observer
 from kuranet.simulation.recorders.recorder import Recorder

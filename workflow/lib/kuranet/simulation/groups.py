@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from kuranet.compiling import compiled
+from kuranet.compute.compiling import compiled
 
 # The least share of a node's input that must keep pace with it. By chance, about 2% does.
 LEAST_SHARE = 0.1

@@ -8,12 +8,12 @@ import numba
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from kuranet.compiling import compiled
+from kuranet.compute.compiling import compiled
+from kuranet.compute.simd import aligned
 from kuranet.model import Model, Traits
-from kuranet.simd import aligned
-from kuranet.simulation.adaptive import AdaptiveStepper
 from kuranet.simulation.legs import Journey, Leg, Setup, Stepper, Tape
 from kuranet.simulation.recorders.recorder import Recorder
+from kuranet.simulation.steppers.adaptive.stepper import AdaptiveStepper
 
 # The tape should stay in the processor's cache, yet hold enough to hide the cost of a call from Python.
 TAPE_BYTES, TAPE_SLOTS = 4_000_000, (2, 1024)
@@ -22,7 +22,7 @@ TAPE_BYTES, TAPE_SLOTS = 4_000_000, (2, 1024)
 def stepper_for(traits: Traits) -> type[Stepper]:
     """The one place where a stepper is chosen."""
     if traits.noisy or traits.delayed:
-        from kuranet.simulation.delayed.stepper import FixedStepper
+        from kuranet.simulation.steppers.fixed.stepper import FixedStepper
 
         return FixedStepper
     return AdaptiveStepper

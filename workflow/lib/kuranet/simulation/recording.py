@@ -9,12 +9,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from kuranet.arguments import NodeValues, finite_vector, node_vector, require_number, require_positive
+from kuranet.checks.arguments import finite_vector, require_number, require_positive
+from kuranet.compute.seeds import Seed
 from kuranet.curve import modulus
 from kuranet.errors import InputError
 from kuranet.model import Model
 from kuranet.network import Network
-from kuranet.seeds import Seed
+from kuranet.node_values import NodeValues, node_vector
 from kuranet.simulation.arguments import NodeLabels, naming_unknown_settings, node_sets, setup_for, stream_for
 from kuranet.simulation.lanes import run
 from kuranet.simulation.legs import Arrival, Leg, Setup, Tape

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from kuranet.arguments import require_number, require_one_of, require_positive, require_whole
+from kuranet.checks.arguments import require_number, require_one_of, require_positive, require_whole
+from kuranet.checks.limits import REFINEMENT
 from kuranet.errors import InputError
-from kuranet.limits import REFINEMENT
 
 # The fewest windows in which a trend can be told from noise.
 TREND_WINDOWS = 4

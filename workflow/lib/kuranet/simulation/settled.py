@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from kuranet.compute.seeds import Seed
 from kuranet.model import Model
-from kuranet.seeds import Seed
 from kuranet.simulation.averaging import Run
 from kuranet.simulation.course import Course
 from kuranet.simulation.lanes import run

@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from kuranet.arguments import NodeValues, coupling_vector, node_vector
+from kuranet.checks.arguments import coupling_vector
+from kuranet.compute.seeds import Seed
 from kuranet.curve import Curve
 from kuranet.errors import InputError
 from kuranet.model import Model
 from kuranet.network import Network
-from kuranet.seeds import Seed
+from kuranet.node_values import NodeValues, node_vector
 from kuranet.simulation.arguments import NodeLabels, naming_unknown_settings, node_sets
 from kuranet.simulation.averaging import Run
 from kuranet.simulation.course import Course

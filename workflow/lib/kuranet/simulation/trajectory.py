@@ -6,11 +6,12 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from kuranet.arguments import NodeValues, coupling_vector, node_vector, require_number, require_positive
+from kuranet.checks.arguments import coupling_vector, require_number, require_positive
+from kuranet.compute.seeds import Seed
 from kuranet.errors import ConvergenceError
 from kuranet.model import Model
 from kuranet.network import Network
-from kuranet.seeds import Seed
+from kuranet.node_values import NodeValues, node_vector
 from kuranet.simulation.arguments import naming_unknown_settings, setup_for, stream_for
 from kuranet.simulation.lanes import run
 from kuranet.simulation.legs import Arrival, Journey, Leg

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from kuranet.arguments import require_network
 from kuranet.errors import NotApplicableError
 from kuranet.network import Network
+from kuranet.node_values import require_network
 
 
 def bulk_radius(network: Network) -> float:

@@ -14,9 +14,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from kuranet.arguments import require_network
 from kuranet.errors import ConvergenceError, InputError
 from kuranet.network import Network
+from kuranet.node_values import require_network
 from kuranet.spectrum.components import Components
 from kuranet.spectrum.krylov import Vector
 

@@ -2,7 +2,7 @@
 
 import math
 
-from kuranet.compiling import compiled
+from kuranet.compute.compiling import compiled
 from kuranet.theory.steps import Floats, States
 
 DEPTH = 12  # the error in Q is then under 0.007 at the very edge of locking, and under 0.0003 on average

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from kuranet.analysis.onset import mean_field_coupling
 from kuranet.curve import Curve
-from kuranet.onset import mean_field_coupling
 from kuranet.theory.problem import Problem
 
 

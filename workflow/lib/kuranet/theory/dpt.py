@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from kuranet.analysis.onset import critical_coupling
 from kuranet.curve import Curve
 from kuranet.errors import ConvergenceError
-from kuranet.onset import critical_coupling
 from kuranet.spectrum import leading_mode
 from kuranet.theory.problem import Problem
 

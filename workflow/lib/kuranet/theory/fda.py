@@ -5,10 +5,10 @@ from functools import partial
 
 import numpy as np
 
+from kuranet.analysis.onset import k0_of
 from kuranet.curve import Curve
 from kuranet.distributions import Distribution
 from kuranet.errors import ConvergenceError
-from kuranet.onset import k0_of
 from kuranet.spectrum import leading_eigenvalue
 from kuranet.theory.fields import Inputs, sweep
 from kuranet.theory.fixed_point import find_fixed_points, find_stable_fixed_points

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from kuranet.compiling import compiled, inner
-from kuranet.simd import aligned, fma, like, load, store
+from kuranet.compute.compiling import compiled, inner
+from kuranet.compute.simd import aligned, fma, like, load, store
 from kuranet.theory.fields import Inputs
 from kuranet.theory.steps import Floats, States
 

@@ -6,15 +6,16 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from kuranet.arguments import NodeValues, coupling_vector, require_positive, require_whole
+from kuranet.analysis.frequency_shape import warn_of_shape
+from kuranet.analysis.onset import traits_of
+from kuranet.checks.arguments import coupling_vector, require_positive, require_whole
+from kuranet.compute.seeds import Seed, seed_sequence
 from kuranet.curve import Curve
 from kuranet.distributions import EQUAL_FREQUENCIES, Distribution
 from kuranet.errors import InputError, NotApplicableError
-from kuranet.frequency_shape import warn_of_shape
 from kuranet.model import Model
 from kuranet.network import Network
-from kuranet.onset import traits_of
-from kuranet.seeds import Seed, seed_sequence
+from kuranet.node_values import NodeValues
 from kuranet.theory.fluctuation import find_onset
 from kuranet.theory.problem import Problem
 from kuranet.theory.registry import MAX_ITERATIONS, TOLERANCE, theory_named, why_not

@@ -18,7 +18,7 @@ from kuranet.readers.links import Links
 from kuranet.readers.messages import shown
 from kuranet.readers.source import Source, check_bytes, check_nodes, parsing
 from kuranet.readers.tables.matrix import matrix_links
-from kuranet.storage import check_version
+from kuranet.store.files import check_version
 
 _SCIPY_PARTS = {"format", "data", "indices", "indptr", "offsets", "row", "col", "coords", "_is_array"}
 _PICKLED = "holds Python objects, which are never unpickled; save plain numbers, or use scipy.sparse.save_npz"

@@ -10,8 +10,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from kuranet.checks.matching import first_number
 from kuranet.errors import InputError
-from kuranet.matching import first_number
 from kuranet.readers.messages import shown
 from kuranet.readers.source import Source
 from kuranet.readers.tables.numbers import ERROR, Place, is_text

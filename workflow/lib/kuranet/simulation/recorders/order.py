@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from kuranet.compiling import compiled
-from kuranet.simd import like, load, store
+from kuranet.compute.compiling import compiled
+from kuranet.compute.simd import like, load, store
 from kuranet.simulation.legs import Tape
 from kuranet.simulation.recorders.recorder import Recorder
 

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from kuranet.compiling import compiled
+from kuranet.compute.compiling import compiled
+from kuranet.compute.simd import aligned, fma, load, store
 from kuranet.curve import angle, product
-from kuranet.simd import aligned, fma, load, store
 from kuranet.simulation.legs import Leg, Tape
 from kuranet.simulation.recorders.recorder import Recorder
 

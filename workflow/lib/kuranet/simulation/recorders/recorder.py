@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from kuranet.simd import aligned
+from kuranet.compute.simd import aligned
 from kuranet.simulation.legs import Leg, Tape
 
 

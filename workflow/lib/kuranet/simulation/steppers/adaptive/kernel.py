@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from kuranet.compiling import inlined, lean
-from kuranet.simd import fma, larger, like, load, store
-from kuranet.simulation.fields import field, part_of_turn, sum_fields, wave_of_turn
-from kuranet.simulation.layout import PANEL, Layout
+from kuranet.compute.compiling import inlined, lean
+from kuranet.compute.simd import fma, larger, like, load, store
+from kuranet.simulation.edges.fields import field, part_of_turn, sum_fields, wave_of_turn
+from kuranet.simulation.edges.layout import PANEL, Layout
 
 # Tsitouras' Runge-Kutta pair of orders 5 and 4. Its last stage is also the next step's first.
 STAGES = 7

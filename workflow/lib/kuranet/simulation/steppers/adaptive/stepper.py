@@ -3,14 +3,14 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from kuranet.compute.simd import aligned
 from kuranet.errors import InputError
 from kuranet.model import Model
-from kuranet.simd import aligned
-from kuranet.simulation.kernel import STAGES, State, Step
-from kuranet.simulation.layout import PANEL, arrange, share_panels
+from kuranet.simulation.edges.layout import PANEL, arrange, share_panels
 from kuranet.simulation.legs import Arrival, Leg, Setup, Tape
-from kuranet.simulation.outliers import Slowed, slow_outliers
-from kuranet.simulation.stepper import Clocks, advance
+from kuranet.simulation.steppers.adaptive.kernel import STAGES, State, Step
+from kuranet.simulation.steppers.adaptive.loop import Clocks, advance
+from kuranet.simulation.steppers.outliers import Slowed, slow_outliers
 
 # The sines and cosines of 8 single-precision lanes fill one cache line.
 LANES = 8

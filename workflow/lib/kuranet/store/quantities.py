@@ -8,7 +8,7 @@ from typing import Any
 
 from kuranet.errors import printable
 from kuranet.network import NORMALIZATIONS
-from kuranet.tables import SET_R
+from kuranet.store.tables import SET_R
 
 # A column's name; then, in a run whose frequencies are in Hz, its unit and the factor that gives that unit.
 QUANTITIES: dict[str, tuple[str, str, float]] = {

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from kuranet.arguments import NodeValues, require_network
+from kuranet.analysis.frequency_shape import warn_of_shape
 from kuranet.distributions import EQUAL_FREQUENCIES, Distribution, as_distribution, portable
 from kuranet.errors import ConvergenceError, NotApplicableError
-from kuranet.frequency_shape import warn_of_shape
 from kuranet.model import Model, Traits
 from kuranet.network import Network
+from kuranet.node_values import NodeValues, require_network
 from kuranet.spectrum import (
     degree_eigenvalue,
     lag_free_eigenvalue,

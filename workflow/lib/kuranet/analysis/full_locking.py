@@ -7,11 +7,11 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import breadth_first_order, connected_components
 
-from kuranet.arguments import NodeValues, node_vector
+from kuranet.analysis.locked_state import Equations, State
 from kuranet.distributions import Floats
 from kuranet.errors import ConvergenceError, NotApplicableError
-from kuranet.locked_state import Equations, State
 from kuranet.network import Network
+from kuranet.node_values import NodeValues, node_vector
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from kuranet.compiling import compiled
+from kuranet.compute.compiling import compiled
 
 PANEL = 512
 CHUNK = 4

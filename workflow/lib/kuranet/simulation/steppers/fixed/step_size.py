@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from kuranet.errors import InputError
 from kuranet.model import Model
 from kuranet.simulation.legs import Setup
-from kuranet.simulation.outliers import slow_outliers
+from kuranet.simulation.steppers.outliers import slow_outliers
 
 DEFAULT_TOLERANCE = 1e-6
 # The radians that a typical node could move in a step, at a tolerance of 1e-5.

@@ -20,9 +20,9 @@ import numba
 from llvmlite import binding
 from numba.core import caching
 
-from kuranet.frozen import text_of
+from kuranet.compute.frozen import text_of
 
-_PACKAGE = Path(__file__).parent
+_PACKAGE = Path(__file__).parents[1]
 
 # For the functions that only compiled code calls.
 inner = numba.njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)
@@ -34,7 +34,7 @@ lean, inlined = numba.njit(**_LEAN), numba.njit(**_LEAN, forceinline=True)
 def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
     """``numba.njit`` with a disk cache, for the functions that Python calls.
 
-    Beyond its own subpackage, the function may use code and constants from ``kuranet.simd`` only.
+    Beyond its own subpackage, the function may use code and constants from ``kuranet.compute.simd`` only.
     """
     dispatcher = numba.njit(function, nogil=True, error_model="numpy")
     if not (folder := _cache_folder(Path(inspect.getfile(function)))):
@@ -79,7 +79,7 @@ class _Cache(caching.FunctionCache):
 @cache
 def _cache_folder(source: Path) -> Path | None:
     digest = hashlib.sha256(f"{numba.__version__} {binding.get_host_cpu_name()}".encode())
-    files = [source, _PACKAGE / "simd.py", Path(__file__)]
+    files = [source, Path(__file__).with_name("simd.py"), Path(__file__)]
     subpackage = source.relative_to(_PACKAGE).parts[0]
     for path in files:
         digest.update((text := text_of(path.resolve())).encode())

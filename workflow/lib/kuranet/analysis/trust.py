@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from kuranet.analysis.frequency_shape import irregular_shape
 from kuranet.distributions import Floats
-from kuranet.frequency_shape import irregular_shape
 from kuranet.model import Model
 from kuranet.network import Network
 
 if TYPE_CHECKING:
-    from kuranet.diagnostics import Inspection
+    from kuranet.analysis.diagnostics import Inspection
 
 BASE = -6.72
 WEIGHTS = {"inputs": 0.64, "drivers": 1.58, "gap": 0.52, "core": 0.51, "cancelling": 1.19, "turning": 1.2}

@@ -10,21 +10,21 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse.csgraph import connected_components
 
-from kuranet.arguments import NodeValues, require_network
-from kuranet.distributions import Distribution
-from kuranet.errors import ConvergenceError, NotApplicableError
-from kuranet.frequency_shape import FrequencyWarning, irregular_shape
-from kuranet.model import Model
-from kuranet.network import Network
-from kuranet.onset import (
+from kuranet.analysis.frequency_shape import FrequencyWarning, irregular_shape
+from kuranet.analysis.onset import (
     k0_of,
     mean_field_coupling,
     phase_locked_order,
     reference_coupling,
     why_no_onset,
 )
+from kuranet.analysis.trust import effective_inputs, grade
+from kuranet.distributions import Distribution
+from kuranet.errors import ConvergenceError, NotApplicableError
+from kuranet.model import Model
+from kuranet.network import Network
+from kuranet.node_values import NodeValues, require_network
 from kuranet.spectrum import leading_eigenvalue, leading_vector, runner_up, strong_component_sizes
-from kuranet.trust import effective_inputs, grade
 
 FEW_INPUTS = 20
 VERY_FEW_INPUTS = 5

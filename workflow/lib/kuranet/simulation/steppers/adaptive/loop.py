@@ -6,9 +6,10 @@ import numpy as np
 from numba import njit, prange
 from numpy.typing import NDArray
 
-from kuranet.compiling import compiled, inner, lean
-from kuranet.simd import load, store
-from kuranet.simulation.kernel import (
+from kuranet.compute.compiling import compiled, inner, lean
+from kuranet.compute.simd import load, store
+from kuranet.simulation.edges.layout import PANEL, Layout
+from kuranet.simulation.steppers.adaptive.kernel import (
     LAST,
     STAGES,
     TIMES,
@@ -20,7 +21,6 @@ from kuranet.simulation.kernel import (
     measure_errors,
     prepare_waves,
 )
-from kuranet.simulation.layout import PANEL, Layout
 
 # A mean over many nodes would hide one unstable hub, so no node may pass this multiple of the tolerance.
 WORST_NODE = 10.0

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from kuranet.checks.matching import match_keys
 from kuranet.errors import InputError
-from kuranet.matching import match_keys
 
 if TYPE_CHECKING:
     from kuranet.network import Network

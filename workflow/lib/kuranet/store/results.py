@@ -10,9 +10,9 @@ from typing import Any
 import pandas as pd
 
 from kuranet.errors import InputError
-from kuranet.quantities import Units
-from kuranet.storage import FOREIGN, check_version, mark_of, read_table, warnings_in
-from kuranet.tables import leading_theory, rank_theories
+from kuranet.store.files import FOREIGN, check_version, mark_of, read_table, warnings_in
+from kuranet.store.quantities import Units
+from kuranet.store.tables import leading_theory, rank_theories
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,12 +10,12 @@ import numpy as np
 from numba import njit, prange
 from numpy.typing import NDArray
 
-from kuranet.compiling import compiled, lean
-from kuranet.simd import fma, like, load, store
-from kuranet.simulation.delayed.taps import BLOCK, OVERLAP, TAPS, PastEdges
-from kuranet.simulation.fields import field, part_of_turn, sum_fields, wave, wave_of_turn
-from kuranet.simulation.layout import PANEL, Layout
+from kuranet.compute.compiling import compiled, lean
+from kuranet.compute.simd import fma, like, load, store
+from kuranet.simulation.edges.fields import field, part_of_turn, sum_fields, wave, wave_of_turn
+from kuranet.simulation.edges.layout import PANEL, Layout
 from kuranet.simulation.legs import Tape
+from kuranet.simulation.steppers.fixed.taps import BLOCK, OVERLAP, TAPS, PastEdges
 
 # The pulls that the formulas weigh: that of the step being taken, and of the three before it.
 PULLS = 4

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from kuranet.methods import THEORIES
+from kuranet.theory.registry import THEORIES
 
 # Nearer the onset than this, finite size blurs every comparison with a theory.
 CLEAR_OF_ONSET = 1.2

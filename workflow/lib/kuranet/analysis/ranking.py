@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from kuranet.arguments import require_network
+from kuranet.analysis.onset import traits_of
 from kuranet.distributions import Floats
 from kuranet.errors import NotApplicableError
 from kuranet.network import Network
-from kuranet.onset import traits_of
+from kuranet.node_values import require_network
 from kuranet.spectrum import leading_mode, runner_up
 
 

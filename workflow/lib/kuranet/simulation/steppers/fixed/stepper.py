@@ -5,16 +5,16 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from kuranet.compute.simd import aligned
 from kuranet.model import Model
-from kuranet.simd import aligned
-from kuranet.simulation.delayed.kernel import PULLS, Edges, Sampling, State, take_steps
-from kuranet.simulation.delayed.noise import BrownianPath
-from kuranet.simulation.delayed.step_size import StepRule
-from kuranet.simulation.delayed.taps import BLOCK, OVERLAP, lagrange, ring_depth, split_edges
-from kuranet.simulation.layout import PANEL, arrange, share_panels
+from kuranet.simulation.edges.layout import PANEL, arrange, share_panels
 from kuranet.simulation.legs import Arrival, Leg, Setup, Tape
 from kuranet.simulation.memory import require_memory
-from kuranet.simulation.outliers import Slowed
+from kuranet.simulation.steppers.fixed.kernel import PULLS, Edges, Sampling, State, take_steps
+from kuranet.simulation.steppers.fixed.noise import BrownianPath
+from kuranet.simulation.steppers.fixed.step_size import StepRule
+from kuranet.simulation.steppers.fixed.taps import BLOCK, OVERLAP, lagrange, ring_depth, split_edges
+from kuranet.simulation.steppers.outliers import Slowed
 
 LANE_COUNTS = (1, 4, 8)
 # Compiled code cannot be interrupted, so it returns to Python after about this many edge visits.

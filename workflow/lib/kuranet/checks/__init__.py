@@ -1,0 +1,1 @@
+"""What is asked of arguments, before any work is done."""

@@ -1,0 +1,1 @@
+"""The vector type, the compile cache and the random streams."""

@@ -1,0 +1,1 @@
+"""The sum over the edges, which all steppers share."""

@@ -1,0 +1,1 @@
+"""The methods that advance an ``Equation``. None of them knows which terms it has."""

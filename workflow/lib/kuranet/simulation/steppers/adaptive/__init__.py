@@ -1,0 +1,1 @@
+"""Runge-Kutta steps under error control."""
