@@ -70,6 +70,8 @@ def test_public_functions_explain_their_keywords():
         text, parameters = inspect.getdoc(function), inspect.signature(function).parameters.values()
         assert "Parameters\n---" in text and "Examples\n---" in text, function
         assert "Returns\n---" in text or inspect.signature(function).return_annotation is None, function
+        if twin := re.search(r"and all the others\n +As for ``(\w+)``", text):
+            text = inspect.getdoc(getattr(kuranet, twin[1]))
         for parameter in parameters:
             assert parameter.kind != parameter.VAR_KEYWORD and re.search(rf"\b{parameter.name}\b", text), (
                 function

@@ -8,6 +8,7 @@ from kuranet import integrate
 from kuranet.compute.simd import like, load, store
 from kuranet.model import Model
 from kuranet.simulation.edges.fields import sum_fields
+from kuranet.simulation.equation import Equation
 from kuranet.simulation.legs import Setup
 from kuranet.simulation.steppers.adaptive.kernel import STAGES
 from kuranet.simulation.steppers.adaptive.stepper import LANES, AdaptiveStepper
@@ -53,7 +54,7 @@ def main():
         matrix.data = factors
         cases[f"(i), {label}"] = (type(plain)(matrix, plain.labels), *rest)
     for label, (network, frequencies, couplings) in cases.items():
-        lanes = AdaptiveStepper(Model(network, frequencies), couplings, Setup(centre=0.0))
+        lanes = AdaptiveStepper(Equation(Model(network, frequencies)), couplings, Setup())
         per_edge = 1e9 / network.edges
         limit = best(bare_additions, lanes.state, network.edges) / REPEATS * per_edge
         edges = best(sums, lanes.layout, lanes.state) / REPEATS * per_edge

@@ -113,7 +113,11 @@ def reached(script):
 def test_data_flows_one_way():
     assert "theory" not in reached("simulate") | reached("generate_network") | reached("read_network")
     assert "simulation" not in reached("solve_theory") | reached("generate_network")
-    assert not reached("plot") & {"simulation", "theory", "generators", "readers"}
+    assert not reached("plot") & {"generators", "readers"}
+    # Figures know the names of the theories and the settings, and none of their code.
+    drawn_from = imported_files(ROOT / "scripts" / "plot.py")
+    computing = {path for part in ("simulation", "theory") for path in (PACKAGE / part).rglob("*.py")}
+    assert {path.name for path in drawn_from & computing} == {"registry.py", "settings.py"}
     assert "readers" not in reached("generate_network")
 
 

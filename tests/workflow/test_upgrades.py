@@ -93,7 +93,7 @@ def test_what_a_release_misread_is_run_again_with_a_note(released, part):
 
 
 def test_an_undeclared_edit_reruns_and_says_how_to_keep_the_results(released):
-    released.append("simulation/delayed/noise.py")
+    released.append("simulation/steppers/fixed/noise.py")
     assert "scripts/declare_numerics.sh" in released.run("--dry-run")
     assert released.jobs()["simulation"] == 2
 

@@ -6,15 +6,16 @@ The simulator and the theories receive one ``Model``. The coupling k is what a s
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from kuranet.checks.arguments import require_number
 from kuranet.distributions import Distribution, as_distribution
 from kuranet.network import Network
 from kuranet.node_values import NodeValues, node_vector, require_network
+from kuranet.terms import TERMS, Term
 
 
 @dataclass(frozen=True)
@@ -22,13 +23,13 @@ class Traits:
     """The facts that decide which stepper runs and which theories apply.
 
     ``no_onset`` is the reason why there is no finite k_c, or None if there is one. ``looped`` says that some
-    self-loop acts.
+    self-loop acts. ``terms`` holds the title of each term.
     """
 
     signed: bool = False
     lagged: bool = False
     no_onset: str | None = None
-    noisy: bool = False
+    terms: tuple[str, ...] = ()
     delayed: bool = False
     looped: bool = False
 
@@ -37,14 +38,14 @@ class Traits:
 class Model:
     """``frequencies`` (ω, in radians per unit of time) and ``distribution`` are None where none was given.
 
-    ``noise`` is D. The network carries the weights, the lags α and the delays τ. Of its self-loops, a
+    The network carries the weights, the lags α and the delays τ. Of its self-loops, a
     model keeps only those that act, so that the others cannot move any result.
     """
 
     network: Network
     frequencies: NDArray[np.float64] | None = None
     distribution: Distribution | None = None
-    noise: float = 0.0
+    terms: tuple[Term, ...] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "network", self.network.without_loops(idle_only=True))
@@ -55,20 +56,25 @@ class Model:
         network: Network,
         frequencies: NodeValues | None = None,
         distribution: Distribution | str | None = None,
-        noise: float = 0.0,
+        **terms: Any,
     ) -> "Model":
         """A model from a public function's arguments, each one checked."""
         require_network(network)
-        require_number("noise", noise, 0)
+        found = [TERMS[name].of(given, network) for name, given in terms.items() if given is not None]
         natural = None if frequencies is None else node_vector(network, frequencies, "frequencies")
         stated = None if distribution is None else as_distribution(distribution, natural)
-        return cls(network, natural, stated, noise)
+        return cls(network, natural, stated, tuple(filter(None, found)))
+
+    @cached_property
+    def noise(self) -> float:
+        """D."""
+        return float(sum(term.diffusion for term in self.terms))
 
     @property
     def traits(self) -> Traits:
         """All but ``no_onset``, which costs an eigenvalue; ``onset.traits_of`` adds it."""
-        network = self.network
-        return Traits(network.signed, network.lagged, None, self.noise > 0, network.delayed, network.looped)
+        network, terms = self.network, tuple(term.title for term in self.terms)
+        return Traits(network.signed, network.lagged, None, terms, network.delayed, network.looped)
 
     def describe(self) -> dict[str, Any]:
         """The model's size and terms, as every stored result records them."""
@@ -76,6 +82,6 @@ class Model:
         return {
             "nodes": network.nodes,
             "edges": network.without_loops().edges,
-            "noise": float(self.noise),
+            "noise": self.noise,
             "mean_delay": network.mean_delay,
         }

@@ -98,7 +98,7 @@ def inspect_network(
     >>> inspect_network(Network.from_matrix([[0, 1], [0, 0]], rows="sources")).nodes_without_input
     1
     """
-    model = Model.of(network, frequencies, distribution, noise)
+    model = Model.of(network, frequencies, distribution, noise=noise)
     given = {"distribution": model.distribution, "frequencies": model.frequencies, "noise": noise}
     refusals: list[str] = []
 

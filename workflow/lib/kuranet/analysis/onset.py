@@ -54,7 +54,7 @@ def critical_coupling(
     >>> round(critical_coupling(pair), 4), critical_coupling(pair, frequencies=[5, 5], noise=0.1)
     (0.4244, 0.1)
     """
-    model = Model.of(network, frequencies, distribution, noise)
+    model = Model.of(network, frequencies, distribution, noise=noise)
     k0 = k0_of(model)
     if reason := _no_onset(network) or (None if k0 else EQUAL_FREQUENCIES):
         raise NotApplicableError(reason)
@@ -89,7 +89,7 @@ def reference_coupling(
     >>> reference_coupling(Network.from_matrix([[0, 2], [2, 0]], rows="targets", delays=3), "lorentzian")
     1.0
     """
-    k0 = k0_of(Model.of(network, frequencies, distribution, noise))
+    k0 = k0_of(Model.of(network, frequencies, distribution, noise=noise))
     try:
         growth = lag_free_eigenvalue(network).real
     except ConvergenceError:
@@ -126,7 +126,7 @@ def mean_field_coupling(
     >>> mean_field_coupling(Network.from_matrix([[0, 2], [2, 0]], rows="targets"), "lorentzian")
     1.0
     """
-    model = Model.of(network, frequencies, distribution, noise)
+    model = Model.of(network, frequencies, distribution, noise=noise)
     estimate, k0 = degree_eigenvalue(network), k0_of(model)
     if network.delayed or network.lagged:
         terms = "delays" if network.delayed else "phase lags"

@@ -6,8 +6,9 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Annotated, Any
 
+from kuranet.cli.flags import Typed, keys_of, with_flags, with_units
 from kuranet.cli.inspect import describe
-from kuranet.cli.numbers import TIMES, parse_list, parse_one
+from kuranet.cli.numbers import parse_list
 from kuranet.cli.options import (
     Cores,
     Extra,
@@ -22,6 +23,7 @@ from kuranet.cli.options import (
     without_none,
 )
 from kuranet.errors import InputError, printable
+from kuranet.store.keys import SIMULATION_KEYS
 from kuranet.theory.registry import THEORIES
 
 _sweep, _simulation, _measures = under("The sweep"), under("The simulation"), under("Further measures")
@@ -29,6 +31,7 @@ REALIZATIONS = 5
 
 
 @takes_input
+@with_flags(SIMULATION_KEYS, "The simulation")
 def analyze(
     given: Input,
     *,
@@ -46,15 +49,7 @@ def analyze(
     ] = None,
     seed: Annotated[int | None, _sweep("N", "Decides every random draw. [default: 0]", min=0)] = None,
     theory_only: Annotated[bool, _simulation(None, "Do not simulate.", "--theory-only")] = False,
-    duration: Annotated[
-        Text, _simulation("T", "Average over this time. [default: until r is precise]")
-    ] = None,
-    transient: Annotated[Text, _simulation("T", "Wait this long first. [default: until r is steady]")] = None,
-    start: Annotated[Text, _simulation("random|equal", "The first phases. [default: random]")] = None,
-    step: Annotated[Text, _simulation("T", "A fixed time step. [default: chosen for you]")] = None,
-    check_step: Annotated[
-        bool, _simulation(None, "Repeat with half the step, and report what changes.", "--check-step")
-    ] = False,
+    declared: Typed,
     record: Annotated[
         Text, _measures("LIST", "Couplings at which to store time series, or none. [default: three]")
     ] = None,
@@ -80,7 +75,6 @@ def analyze(
       kuranet analyze brain.mat --out map --lengths D --normalize mean --hertz --frequency 40 \\
           --mean-delay 0:20ms:21 --couplings 0.1:50:28:log --absolute --duration 10
     """
-    times = {"duration": duration, "transient": transient, "step": step}
     flags: dict[str, Any] = {
         "realizations": realizations,
         "couplings": {
@@ -88,8 +82,6 @@ def analyze(
             "values": None if couplings is None else parse_list("--couplings", couplings),
         },
         "simulate": False if theory_only else None,
-        "simulation": {name: parse_one(f"--{name}", text, TIMES) for name, text in times.items()}
-        | {"start": start, "check_step": check_step or None},
         "record": {"couplings": None if record in (None, "none") else parse_list("--record", str(record))},
         "sets": {"file": sets and str(sets.absolute()), "column": sets_column},
         "connectivity": {
@@ -97,12 +89,14 @@ def analyze(
             "variable": connectivity_variable,
         },
     }
-    flags = without_none(flags) | given.keys | ({"record": None} if record == "none" else {})
+    flags = (
+        without_none(flags) | keys_of(declared) | given.keys | ({"record": None} if record == "none" else {})
+    )
     if theory_only and (unused := [*flags.get("simulation", ()), *["record"] * bool(flags.get("record"))]):
         raise InputError(
             f"--{unused[0].replace('_', '-')} needs the simulation, which --theory-only turns off"
         )
-    given.typed.update({f"--{name}": text for name, text in times.items()})
+    given.typed.update(with_units(declared))
     _run(given, flags, seed, out, overlay, cores=cores, profile=profile, extra=extra, force=force)
 
 

@@ -10,6 +10,8 @@ MOST_VALUES = 10_000
 # A unit sets the model's time to seconds, and its lengths to mm.
 TIMES = {"ms": 1e-3, "s": 1.0}
 SPEEDS = {"m/s": 1e3, "mm/ms": 1e3, "mm/s": 1.0}
+# What may be typed for a setting that is shown in each unit.
+UNITS = {"s": TIMES, "ms": TIMES, "lengths/s": SPEEDS}
 
 
 def parse_list(flag: str, text: str, units: Mapping[str, float] = {}) -> list[float]:
@@ -45,15 +47,6 @@ def parse_list(flag: str, text: str, units: Mapping[str, float] = {}) -> list[fl
             raise InputError(f"{flag}: a logarithmic range cannot reach 0")
         values = spaced(values[0], values[1], count, logarithmic=bool(spacing))
     return [float(f"{value:.12g}") for value in values] if ranged or last else values
-
-
-def parse_one(flag: str, text: str | None, units: Mapping[str, float]) -> float | None:
-    """A single value, or None if the flag was not given."""
-    if text is None:
-        return None
-    if len(values := parse_list(flag, text, units)) > 1:
-        raise InputError(f"{flag} takes one value, not {text!r}")
-    return values[0]
 
 
 def unit_notes(typed: Mapping[str, str | None], hertz: bool, centre: float) -> list[str]:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, fields
 from functools import wraps
-from inspect import Parameter, signature
+from inspect import signature
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -11,11 +11,12 @@ from typer import Argument, Option
 
 from kuranet.checks.arguments import require_number, require_one_of
 from kuranet.checks.limits import CORES
-from kuranet.cli.numbers import SPEEDS, TIMES, parse_list, parse_one
+from kuranet.cli.flags import Typed, keys_of, signed, with_flags, with_units
 from kuranet.distributions import DISTRIBUTIONS
 from kuranet.errors import InputError
 from kuranet.network import NORMALIZATIONS
 from kuranet.readers.options import FORMAT_NAMES, ReadOptions, side_files
+from kuranet.store.keys import TERM_KEYS, flag_of
 
 
 def under(heading: str) -> Callable[..., Any]:
@@ -28,7 +29,8 @@ def under(heading: str) -> Callable[..., Any]:
 
 
 _file, _columns, _spelling = under("Reading the file"), under("Its columns"), under("Its spelling")
-_rates, _terms, running = under("Natural frequencies"), under("Weights, noise and delays"), under("Running")
+TERMS_HEADING = "Weights, noise and delays"
+_rates, _terms, running = under("Natural frequencies"), under(TERMS_HEADING), under("Running")
 
 Out = Annotated[Path, running("DIR", "The folder that gets results/.")]
 Cores = Annotated[
@@ -88,27 +90,17 @@ def load_input(
     normalize: Annotated[
         Text, _terms("NAME", " ".join(f"{name}: {text}." for name, text in NORMALIZATIONS.items()))
     ] = None,
-    noise: Annotated[Number, _terms("D", "White noise: a free phase's variance grows as 2Dt.")] = None,
-    sigma: Annotated[Number, _terms("X", "The same noise as its amplitude, √(2D).")] = None,
     lengths: Annotated[
         Text, _terms("FILE_OR_NAME", "The edges' lengths: a column or variable of FILE, or a second file.")
     ] = None,
-    speed: Annotated[Text, _terms("V", "Delays are lengths / V. Write 5m/s for lengths in mm.")] = None,
-    mean_delay: Annotated[
-        Text, _terms("LIST", "Delays are lengths scaled to this mean, as 5ms. 0:20ms:21 makes a map.")
-    ] = None,
     delays: Annotated[Text, _terms("FILE_OR_NAME", "The edges' delays, given like --lengths.")] = None,
-    delay: Annotated[Text, _terms("T", "One delay for all edges, as 0.005 or 5ms.")] = None,
+    declared: Typed,
 ) -> Input:
     """Check the flags against each other. Nothing is read yet."""
     given = {name: value for name, value in locals().items() if value is not None}
-    for group in (
-        *(("frequencies", "frequency", name) for name in ("distribution", "centre", "width")),
-        ("noise", "sigma"),
-        ("speed", "mean_delay", "delay"),
-        ("speed", "delays", "delay"),
-    ):
-        if len(flags := [f"--{name.replace('_', '-')}" for name in group if name in given]) > 1:
+    rivals = [("frequencies", "frequency", name) for name in ("distribution", "centre", "width")]
+    for group in (*rivals, ("delays.speed", "delays", "delays.value")):
+        if len(flags := [flag_of(name) for name in group if name in given or name in declared]) > 1:
             raise InputError(f"{flags[0]} and {flags[1]} contradict each other; give only one")
     if column and not frequencies:
         raise InputError(
@@ -116,8 +108,8 @@ def load_input(
         )
     if width is not None and not width > 0:
         raise InputError(f"--width must be above 0, not {width:g}; --frequency gives all nodes one frequency")
-    for name in given.keys() & {"centre", "width", "frequency", "noise", "sigma"}:
-        require_number(f"--{name}", given[name], *[0] * (name in ("noise", "sigma")))
+    for name in given.keys() & {"centre", "width", "frequency"}:
+        require_number(f"--{name}", given[name])
     for name, allowed in (("distribution", DISTRIBUTIONS), ("normalize", NORMALIZATIONS)):
         if name in given:
             require_one_of(f"--{name}", given[name], allowed)
@@ -131,17 +123,9 @@ def load_input(
     elif frequencies:
         spelling = without_none({"encoding": encoding, "decimal": decimal, "column": column})
         rates = {"file": str(frequencies.absolute()), "file_options": spelling}
-    keys: dict[str, Any] = {
-        "frequencies": rates | {"hertz": hertz or None},
-        "normalize": normalize,
-        "noise": noise if sigma is None else {"sigma": sigma},
-        "delays": {"speed": parse_one("--speed", speed, SPEEDS), "value": parse_one("--delay", delay, TIMES)},
-    }
-    if mean_delay is not None:
-        # Even one value is a sweep, so that adding another computes only that one.
-        keys["sweep"] = {"key": "delays.mean", "values": parse_list("--mean-delay", mean_delay, TIMES)}
-    keys = without_none(keys) | {"network": {"file": str(file.absolute()), **options}}
-    return Input(file, keys, {"--speed": speed, "--mean-delay": mean_delay, "--delay": delay})
+    keys = without_none({"frequencies": rates | {"hertz": hertz or None}, "normalize": normalize})
+    keys |= keys_of(declared) | {"network": {"file": str(file.absolute()), **options}}
+    return Input(file, keys, with_units(declared))
 
 
 def without_none(keys: dict[str, Any]) -> dict[str, Any]:
@@ -152,14 +136,11 @@ def without_none(keys: dict[str, Any]) -> dict[str, Any]:
 
 def takes_input(command: Callable[..., None]) -> Callable[..., None]:
     """Give a command the options of ``load_input``, and pass it the ``Input`` as its first argument."""
-    shared = signature(load_input).parameters
+    load = with_flags(TERM_KEYS, TERMS_HEADING)(load_input)
+    shared = signature(load).parameters
 
     @wraps(command)
     def with_input(**values: Any) -> None:
-        command(load_input(**{name: values.pop(name) for name in shared}), **values)
+        command(load(**{name: values.pop(name) for name in shared}), **values)
 
-    _, *own = signature(command).parameters.values()
-    parameters = [parameter.replace(kind=Parameter.KEYWORD_ONLY) for parameter in (*shared.values(), *own)]
-    with_input.__signature__ = signature(command).replace(parameters=parameters)  # type: ignore[attr-defined]
-    with_input.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-    return with_input
+    return signed(with_input, [*shared.values(), *list(signature(command).parameters.values())[1:]])

@@ -45,7 +45,7 @@ def load_subject(keys: dict[str, Any], typed: Mapping[str, str | None], out: Pat
                 del keys["examples"][EXAMPLE]["network"][name]
                 return load_subject(keys, typed, out)
         raise
-    if example.delays and example.delays.value is None and network.lengths is network.delays is None:
+    if example.delays and "value" not in example.delays and network.lengths is network.delays is None:
         raise InputError("a speed or a mean delay needs the edges' lengths; name them with --lengths")
     job = example.terms() | {"network": example.network, "seed": config.seed}
     _, model, _, notes = load_input(job, EXAMPLE, 0, network)

@@ -9,8 +9,6 @@ from typing import Annotated, Any, Literal
 
 from pydantic import (
     AfterValidator,
-    BaseModel,
-    ConfigDict,
     Field,
     NonNegativeFloat,
     PositiveFloat,
@@ -26,22 +24,19 @@ from kuranet.distributions import DISTRIBUTIONS
 from kuranet.errors import InputError
 from kuranet.generators import FAMILIES, Lags, Signs
 from kuranet.network import NORMALIZATIONS
+from kuranet.pipeline.entries import STRICT, Section, Terms
 from kuranet.readers.options import ReadOptions
-from kuranet.simulation.settings import REPLACED_BY, SimulationSettings
+from kuranet.simulation.settings import SETTINGS, SimulationSettings
 from kuranet.spectrum import FULL_SPECTRUM_LIMIT
+from kuranet.store.keys import column_of
+from kuranet.terms import SECTIONS
 from kuranet.theory.registry import THEORIES
 
-STRICT = ConfigDict(extra="forbid", allow_inf_nan=False, defer_build=True)
 SHAPE = {"distribution": "parabola", "centre": 0.0, "width": 1.0}
 # The sections with keys that a sweep can vary. Those of the first kind change the matrix.
 WIRING = ("network", "signs", "lags")
-SWEEPABLE = (*WIRING, "frequencies", "noise", "delays", "simulation")
-COLUMNS = {
-    "delays.mean": "mean_delay",
-    "delays.speed": "speed",
-    "delays.value": "delay",
-    "noise.sigma": "sigma",
-}
+SWEEPABLE = (*WIRING, "frequencies", *SECTIONS, "simulation")
+_ONE_FORM = tuple(name for name, term in SECTIONS.items() if term.one_form)
 
 
 def _one_of(table: Mapping[str, Any]) -> AfterValidator:
@@ -66,10 +61,6 @@ Strengths = Annotated[
     Field(min_length=1, max_length=COUPLINGS),
     AfterValidator(lambda k: sorted(set(k))),
 ]
-
-
-class Section(BaseModel):
-    model_config = STRICT
 
 
 class Frequencies(Section):
@@ -98,22 +89,6 @@ class Couplings(Section):
     values: Strengths
 
 
-class Sigma(Section):
-    sigma: NonNegativeFloat
-
-
-class Delays(Section):
-    speed: PositiveFloat | None = None
-    mean: NonNegativeFloat | None = None
-    value: NonNegativeFloat | None = None
-
-    @model_validator(mode="after")
-    def _one_form(self) -> "Delays":
-        if [self.speed, self.mean, self.value].count(None) != 2:
-            raise ValueError("give exactly one of speed, mean and value")
-        return self
-
-
 class Sweep(Section):
     key: Annotated[str, Field(pattern=r"^\w+(\.\w+)?$")]
     values: Annotated[list[int | float], Field(min_length=1, max_length=REALIZATIONS)]
@@ -127,7 +102,7 @@ class Sweep(Section):
     @property
     def column(self) -> str:
         """The key's name in tables and paths."""
-        return COLUMNS.get(self.key, self.key.replace(".", "_"))
+        return column_of(self.key)
 
     def layer(self, value: float) -> dict[str, Any]:
         """The overlay that sets the key."""
@@ -158,7 +133,7 @@ class Solver(Section):
     max_iterations: PositiveInt | None = None
 
 
-class Shared(Section):
+class Shared(Terms):
     """The keys that stand at the top of the config, and that an example may override."""
 
     realizations: PositiveInt
@@ -168,23 +143,7 @@ class Shared(Section):
     simulation: SimulationSettings
     theories: list[TheoryName]
     solvers: dict[TheoryName, Solver]
-    noise: NonNegativeFloat | Sigma = 0.0
-    delays: Delays | None = None
     normalize: Annotated[str, _one_of(NORMALIZATIONS)] | None = None
-
-    @field_validator("noise", mode="before")
-    @classmethod
-    def _either(cls, noise: Any) -> Any:
-        # A union would report the faults of both forms, under their types' names.
-        form: Any = (
-            Sigma if isinstance(noise, Mapping) else Annotated[float, Field(ge=0, allow_inf_nan=False)]
-        )
-        return TypeAdapter(form).validate_python(noise or 0.0)
-
-    @property
-    def diffusion(self) -> float:
-        """The noise as D."""
-        return self.noise.sigma**2 / 2 if isinstance(self.noise, Sigma) else self.noise
 
 
 class Swept(Section):
@@ -250,8 +209,9 @@ class Example(Swept, Shared):
         kept = [*(("file", "file_options") if given["file"] else SHAPE), *["hertz"] * given["hertz"]]
         terms = self.model_dump(include={"normalize", "sets", "connectivity"}) | {
             "frequencies": {key: given[key] for key in kept},
-            "noise": self.diffusion,
-            "delays": self.delays and self.delays.model_dump(exclude_none=True),
+            **{
+                name: term.request(entry) for name, term in SECTIONS.items() if (entry := getattr(self, name))
+            },
         }
         return {name: term for name, term in terms.items() if term}
 
@@ -326,9 +286,7 @@ class Config(Shared):
         values = self._layered(layers)
         sweeps = validate(Swept, {"sweep": values.get("sweep")}, where).sweep
         keys = [sweep.key for sweep in sweeps]
-        if len({key.partition(".")[0] if key.startswith(("noise", "delays")) else key for key in keys}) < len(
-            keys
-        ):
+        if len({key.partition(".")[0] if key.startswith(_ONE_FORM) else key for key in keys}) < len(keys):
             raise InputError(f"config key {where}.sweep: {' and '.join(keys)} set the same thing")
         for section in {key.partition(".")[0] for key in keys} & {"network", "frequencies"}:
             if _names(values.get(section), "file"):
@@ -360,10 +318,10 @@ def _compatible(key: str, old: Mapping[str, Any], new: Mapping[str, Any]) -> Map
         kept = old.keys() - SHAPE.keys()
     elif key == "frequencies" and ("file" in new or _names(new, *SHAPE)):
         kept = old.keys() - {"file", "file_options"}
-    elif key == "delays" and _names(new, *Delays.model_fields):
+    elif key in _ONE_FORM and _names(new, "file", *SECTIONS[key].settings):
         kept = ()
     elif key == "simulation":
-        kept = [name for name in old if not _names(new, REPLACED_BY.get(name, ""))]
+        kept = [name for name in old if not (name in SETTINGS and _names(new, SETTINGS[name].replaced_by))]
     return {name: value for name, value in old.items() if name in kept}
 
 

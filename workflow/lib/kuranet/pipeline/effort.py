@@ -12,15 +12,10 @@ from kuranet.generators import Family
 from kuranet.model import Model
 from kuranet.pipeline.job import Job
 from kuranet.pipeline.realization import in_radians
-from kuranet.simulation.settings import OPEN_STEPS, SimulationSettings
+from kuranet.simulation.settings import OPEN_STEPS, SimulationSettings, spread_of
 
 # A recording's default length, in units of the time in which typical phases drift apart by a radian.
 DRIFT_TIMES = 100
-
-
-def spread_of(frequencies: NDArray[np.float64]) -> float:
-    """The width of their middle half, or their standard deviation if that half is all one value."""
-    return float(np.ptp(np.percentile(frequencies, [25, 75])) or np.std(frequencies))
 
 
 def recorded_time(asked: float | None, settings: SimulationSettings, drift: float) -> float:

@@ -10,6 +10,7 @@ from kuranet.pipeline.fingerprints import code_checksum, digest
 from kuranet.pipeline.job import Job
 from kuranet.pipeline.numerics import version_of
 from kuranet.pipeline.plan import Plan
+from kuranet.terms import SECTIONS
 from kuranet.theory.registry import THEORIES
 
 Files = dict[str, Any]
@@ -146,9 +147,7 @@ class Graph:
             makers = [self.study_tables(name), *spectra]
         else:
             figure, example = plan.figures[name], plan.examples[plan.figures[name].example]
-            settings = example.model_dump(
-                mode="json", include={"frequencies", "noise", "normalize", "delays"}
-            )
+            settings = example.model_dump(mode="json", include={"frequencies", "normalize", *SECTIONS})
             settings["frequencies"]["file"] = bool(example.frequencies.file) or None
             options |= figure.model_dump() | {"swept": plan.swept(figure.example), "settings": settings}
             further = figure.extension and set(figure.theories or ()) - set(example.theories)

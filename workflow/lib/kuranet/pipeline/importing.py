@@ -36,6 +36,7 @@ from kuranet.pipeline.realization import (
 )
 from kuranet.readers.options import ReadOptions, side_files
 from kuranet.store.files import MARK, mark_of, stamp, whole, write_text
+from kuranet.terms import TERMS
 
 CACHE = Path(".snakemake", "kuranet")
 # Larger networks are shared through hard links. Smaller ones are copied, which leaves each its own file time.
@@ -237,6 +238,11 @@ class Survey:
     reading: Job | None = None
     notes: Sequence[str] = ()
 
+    @property
+    def on_grid(self) -> bool:
+        """Whether the simulation takes fixed steps."""
+        return bool(self.scales.noise or self.traits.delayed)
+
 
 def survey(source: Job) -> Survey:
     """A family tells from its parameters. Files are read, once for each content."""
@@ -259,9 +265,10 @@ def survey(source: Job) -> Survey:
         )
     lagged = bool(lags and (lags["mean"] or lags["spread"]))
     signed = bool(signs and signs["positive"] < 1) and not lagged
-    traits = Traits(signed, lagged, noisy="noise" in source, delayed=any(source.get("delays", {}).values()))
+    terms = tuple(term.title for name, term in TERMS.items() if name in source)
+    traits = Traits(signed, lagged, terms=terms, delayed=any(source.get("delays", {}).values()))
     spread = bool(source["frequencies"]["width"])
-    no_unit = None if spread or traits.noisy else EQUAL_FREQUENCIES
+    no_unit = None if spread or "noise" in source else EQUAL_FREQUENCIES
     return Survey(
         family.nodes, family.expected_edges, traits, Scales.of_family(family, source), no_unit, spread
     )

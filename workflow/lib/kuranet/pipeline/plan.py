@@ -86,7 +86,7 @@ class Plan:
         """The most steps that each coupling of a "simulation" or a "recording" should need, in order."""
         example, found = self.settings(variant), self.survey(variant)
         unit = found.scales.unit if example.couplings.unit == "critical" else 1.0
-        settings = (example.simulation, found.traits.noisy or found.traits.delayed)
+        settings = (example.simulation, found.on_grid)
         if stage == "simulation":
             return np.sort(found.scales.steps(np.multiply(example.couplings.values, unit), *settings))
         assert example.record

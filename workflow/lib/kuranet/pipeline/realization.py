@@ -22,6 +22,7 @@ from kuranet.network import Network, Reading
 from kuranet.pipeline.job import NODE_COLUMNS, Job, metadata_of
 from kuranet.spectrum import remember, solved
 from kuranet.store.files import read_archive, read_table, write_matrix, write_table
+from kuranet.terms import TERMS
 
 _SOLVED = "spectrum_"
 
@@ -107,7 +108,14 @@ def model_of(job: Job, network: Network, frequencies: NDArray[np.float64]) -> Mo
     if "delays" in job:
         known, network = solved(network), network.with_delays(**job["delays"])
         remember(network, known)
-    return Model(network, frequencies, distribution_of(in_radians(job), frequencies), job.get("noise", 0.0))
+    terms = {
+        name: term.argument(job[name], "hertz" in job["frequencies"])
+        for name, term in TERMS.items()
+        if name in job
+    }
+    return replace(
+        Model.of(network, frequencies, **terms), distribution=distribution_of(in_radians(job), frequencies)
+    )
 
 
 def find_onset(model: Model) -> tuple[float | None, str | None]:

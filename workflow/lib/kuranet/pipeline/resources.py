@@ -39,7 +39,7 @@ def _work(plan: Plan, stage: str, name: str) -> tuple[float, float]:
     visits = (edges + 20 * nodes) * (1 if nodes < 50_000 else 8)
     states = couplings * nodes * (100 if example.node_table else 40)
     # A step sums over the edges six times, or with noise or delays once, at eight times the cost if delayed.
-    fixed = found.traits.noisy or found.traits.delayed
+    fixed = found.on_grid
     step = 3e-6 + 2e-9 * (visits * (8 if found.traits.delayed else 1) + 40 * nodes if fixed else 6 * visits)
     # Delays keep the recent past of every node.
     past = 100_000 * nodes + 40 * edges if found.traits.delayed else 0

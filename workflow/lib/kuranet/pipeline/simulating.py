@@ -9,10 +9,10 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from kuranet.compute.seeds import derive_seed
-from kuranet.pipeline.effort import recorded_time, spread_of
+from kuranet.pipeline.effort import recorded_time
 from kuranet.pipeline.job import Job
 from kuranet.pipeline.realization import coupling_columns, couplings_of, open_realization, save_curve
-from kuranet.simulation.settings import SimulationSettings
+from kuranet.simulation.settings import SimulationSettings, spread_of
 from kuranet.simulation.settled import record_settled
 from kuranet.simulation.sweep import simulate_model
 

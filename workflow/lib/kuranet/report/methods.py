@@ -4,14 +4,9 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from kuranet.report.phrases import counted, present, theory_name
+from kuranet.simulation.settings import SETTINGS
 from kuranet.store.quantities import conventions, listed, number
 from kuranet.store.results import Results
-
-PROTOCOLS = {
-    "independent": "Each coupling started anew",
-    "upward": "Each coupling went on from the next weaker one, and the first started",
-    "downward": "Each coupling went on from the next stronger one, and the first started",
-}
 
 
 def describe_methods(results: Results) -> Iterator[str]:
@@ -80,23 +75,18 @@ def describe_methods(results: Results) -> Iterator[str]:
 
 
 def _simulation(results: Results, settings: Mapping[str, Any], runs: Any) -> Iterator[str]:
-    if settings:
-        phases = "equal" if settings.get("start") == "equal" else "random"
-        yield f"{PROTOCOLS[settings['protocol']]} from {phases} phases."
-        if steps := present(runs, "step"):
-            yield (
-                f"The equations were integrated in {settings['precision']} with fixed steps of"
-                f" {results.units.span('delay', steps)}."
-            )
-        if len(steps) < len(runs):
-            where = "Without noise and delays the" if steps else "The"
-            tolerance = (
-                f" to a tolerance of {number(settings['tolerance'])}" if settings.get("tolerance") else ""
-            )
-            yield (
-                f"{where} equations were integrated in {settings['precision']} with adaptive Runge-Kutta"
-                f" steps{tolerance}."
-            )
+    if used := [
+        f"{name} {results.units.amount(f'simulation_{name}', value, 6) if setting.unit else value}"
+        for name, setting in SETTINGS.items()
+        if (value := settings.get(name)) is not None
+        and settings.get(setting.replaced_by) is None
+        and f"simulation_{name}" not in results.swept
+    ]:
+        yield f"The simulation has the settings {listed(used)}."
+    if steps := present(runs, "step"):
+        yield f"With noise or delays it took fixed steps of {results.units.span('simulation_step', steps)}."
+    if len(steps) < len(runs):
+        yield "Without noise and delays it took Runge-Kutta steps."
     if kept := results.provenance.get("kept_from_release", {}).get(results.example):
         yield (
             f"The simulations of {counted(len(set(kept)), 'realization')} are kept from the first release of"

@@ -1,52 +1,31 @@
 """What the entry points of the simulator do alike with their arguments."""
 
-from collections.abc import Callable, Hashable, Iterable, Mapping
-from functools import wraps
-from inspect import signature
-from typing import Any, ParamSpec, TypeVar
+from collections.abc import Hashable, Iterable, Mapping
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from kuranet.checks.arguments import require_one_of, require_positive, require_whole
-from kuranet.checks.limits import REFINEMENT
+from kuranet.checks.arguments import require_positive
 from kuranet.compute.seeds import Seed, child_stream
 from kuranet.errors import InputError
 from kuranet.model import Model
 from kuranet.network import Network
 from kuranet.simulation.legs import Setup
-from kuranet.simulation.settings import PRECISIONS
+from kuranet.simulation.settings import SETTINGS
 
 NodeLabels = Iterable[Hashable] | Mapping[Any, Hashable]
-_Arguments = ParamSpec("_Arguments")
-_Result = TypeVar("_Result")
-
-
-def naming_unknown_settings(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
-    """Answer a misspelt keyword with an InputError that lists the right ones."""
-    known = signature(function).parameters
-
-    @wraps(function)
-    def checked(*arguments: _Arguments.args, **keywords: _Arguments.kwargs) -> _Result:
-        if unknown := sorted(keywords.keys() - known.keys()):
-            raise InputError(f"unknown setting {unknown[0]!r}; choose from {', '.join(known)}")
-        return function(*arguments, **keywords)
-
-    return checked
 
 
 def setup_for(
-    model: Model, precision: str, threads: int, tolerance: float | None, step: float | None, refinement: int
+    precision: str, threads: int, tolerance: float | None, step: float | None, refinement: int
 ) -> Setup:
-    """Checked, and centred on the median frequency."""
-    if model.frequencies is None:
-        raise InputError("a simulation needs the frequencies")
-    require_one_of("precision", precision, PRECISIONS)
-    require_whole("refinement", refinement, 1, REFINEMENT)
-    given = {"tolerance": tolerance, "step": step}
-    require_positive(threads=threads, **{name: value for name, value in given.items() if value is not None})
-    centre = float(np.median(model.frequencies))
-    return Setup(centre, precision, max(int(threads), 1), tolerance, step, refinement)
+    """Checked."""
+    given = {"precision": precision, "tolerance": tolerance, "step": step, "refinement": refinement}
+    for name, value in given.items():
+        SETTINGS[name].checked(name, value)
+    require_positive(threads=threads)
+    return Setup(precision, max(int(threads), 1), tolerance, step, refinement)
 
 
 def stream_for(

@@ -13,6 +13,7 @@ from kuranet.compute.seeds import Seed
 from kuranet.errors import InputError
 from kuranet.model import Model
 from kuranet.simulation.arguments import setup_for, stream_for
+from kuranet.simulation.equation import Equation
 from kuranet.simulation.observer import Observer
 from kuranet.simulation.recorders.recorder import Recorder
 from kuranet.simulation.settings import SimulationSettings
@@ -34,10 +35,9 @@ class Course:
         if not model.network.edges:
             raise InputError("the network has no edges, so there is nothing to synchronize")
         self.model, self.couplings, self.seed, self.settings = model, couplings, seed, settings
-        setup = setup_for(
-            model, settings.precision, threads, settings.tolerance, settings.step, settings.refinement
-        )
-        self.observer = Observer(model, setup.centre, settings, measured)
+        setup = setup_for(settings.precision, threads, settings.tolerance, settings.step, settings.refinement)
+        self.equation = Equation(model)
+        self.observer = Observer(model, self.equation, settings, measured)
         if (fixed := (settings.transient or 0) + (settings.duration or 0)) and settings.max_steps is None:
             pull = float(couplings[-1]) * self.observer.pull / model.network.nodes
             steps = fixed / settings.step if settings.step else fixed * max(pull, self.observer.spread)
@@ -46,7 +46,9 @@ class Course:
         window = self.observer.slowing_window() if shortcuts and slowing else 0.0
         self.setup = replace(setup, shortcuts=shortcuts, window=window)
         if not (settings.tolerance or settings.step):
-            self.setup = replace(self.setup, tolerance=_matched_tolerance(model, settings.target_error))
+            self.setup = replace(
+                self.setup, tolerance=_matched_tolerance(self.equation, settings.target_error)
+            )
 
     def stream(self, coupling: float, repeat: int = 0) -> np.random.Generator:
         """The start and noise of the run that reaches a coupling, or its ``repeat`` in the list."""
@@ -62,8 +64,8 @@ class Course:
         return self.couplings[(self.couplings < coupling) & (self.settings.protocol == "upward")]
 
 
-def _matched_tolerance(model: Model, target_error: float) -> float:
+def _matched_tolerance(equation: Equation, target_error: float) -> float:
     """An error of one step that biases r by a small part of its standard error."""
     # In a small network one node's error counts for more, and steps cost next to nothing.
-    share = 0.01 if model.noise or model.network.delayed else min(model.network.nodes / 300, 1)
+    share = 0.01 if equation.on_grid else min(equation.network.nodes / 300, 1)
     return max(share * min(target_error, SimulationSettings.target_error), 1e-7)

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from kuranet.compute.compiling import compiled
 from kuranet.compute.simd import aligned
-from kuranet.model import Model, Traits
+from kuranet.simulation.equation import Equation
 from kuranet.simulation.legs import Journey, Leg, Setup, Stepper, Tape
 from kuranet.simulation.recorders.recorder import Recorder
 from kuranet.simulation.steppers.adaptive.stepper import AdaptiveStepper
@@ -19,9 +19,9 @@ from kuranet.simulation.steppers.adaptive.stepper import AdaptiveStepper
 TAPE_BYTES, TAPE_SLOTS = 4_000_000, (2, 1024)
 
 
-def stepper_for(traits: Traits) -> type[Stepper]:
+def stepper_for(equation: Equation) -> type[Stepper]:
     """The one place where a stepper is chosen."""
-    if traits.noisy or traits.delayed:
+    if equation.on_grid:
         from kuranet.simulation.steppers.fixed.stepper import FixedStepper
 
         return FixedStepper
@@ -29,18 +29,18 @@ def stepper_for(traits: Traits) -> type[Stepper]:
 
 
 def run(
-    model: Model,
+    equation: Equation,
     journeys: Sequence[Journey],
     couplings: ArrayLike,
     setup: Setup,
     recorders: Mapping[str, Recorder] | None = None,
 ) -> None:
     """``couplings`` holds the strongest of each journey. Each arrival brings every recorder's record."""
-    kind, strongest = stepper_for(model.traits), np.asarray(couplings, float)
+    kind, strongest = stepper_for(equation), np.asarray(couplings, float)
     with _threads(setup.threads):
-        for together in kind.passes(model, strongest, setup):
-            stepper = kind(model, strongest[together], setup)
-            _carry(stepper, (journeys[index] for index in together), recorders or {}, model.network.nodes)
+        for together in kind.passes(equation, strongest, setup):
+            stepper = kind(equation, strongest[together], setup)
+            _carry(stepper, (journeys[index] for index in together), recorders or {}, equation.network.nodes)
 
 
 def _carry(

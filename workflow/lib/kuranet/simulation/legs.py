@@ -1,7 +1,7 @@
 """What a stepper is asked and what it answers. A stepper only advances the model; recorders measure it.
 
-All phases here are θ − centre · t, with t counted from the start of the journey. The entry points choose
-the centre and add it back.
+All phases here are θ − centre · t, with t counted from the start of the journey. The entry points add the
+equation's centre back.
 """
 
 from collections.abc import Generator
@@ -11,14 +11,13 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from kuranet.model import Model
+from kuranet.simulation.equation import Equation
 
 
 @dataclass(frozen=True)
 class Setup:
     """What holds for all legs. ``step`` and ``tolerance`` are the user's; None leaves them to the stepper."""
 
-    centre: float
     precision: str = "float32"
     threads: int = 1
     tolerance: float | None = None
@@ -90,10 +89,10 @@ class Stepper(Protocol):
     lanes: int
 
     @classmethod
-    def passes(cls, model: Model, couplings: NDArray[np.float64], setup: Setup) -> list[list[int]]:
+    def passes(cls, equation: Equation, couplings: NDArray[np.float64], setup: Setup) -> list[list[int]]:
         """The journeys that can share a stepper, in the order in which they take up its lanes."""
 
-    def __init__(self, model: Model, couplings: NDArray[np.float64], setup: Setup) -> None:
+    def __init__(self, equation: Equation, couplings: NDArray[np.float64], setup: Setup) -> None:
         """``couplings`` holds the strongest coupling of each journey that this stepper will carry."""
 
     def begin(self, lane: int, leg: Leg) -> None:

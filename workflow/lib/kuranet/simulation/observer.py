@@ -7,11 +7,12 @@ from numpy.typing import NDArray
 
 from kuranet.curve import modulus, product
 from kuranet.model import Model
+from kuranet.simulation.equation import Equation
 from kuranet.simulation.groups import find_groups
 from kuranet.simulation.recorders.glimpses import Glimpses
 from kuranet.simulation.recorders.phasors import Phasors, TrackedPhasors, real_product
 from kuranet.simulation.recorders.recorder import Recorder
-from kuranet.simulation.settings import SimulationSettings
+from kuranet.simulation.settings import SimulationSettings, spread_of
 from kuranet.simulation.statistics import ENOUGH_WINDOWS
 
 Vector = NDArray[np.float64]
@@ -31,10 +32,9 @@ class Observer:
     """Measures one model at any coupling. ``measured`` holds the recorders whose results are wanted."""
 
     def __init__(
-        self, model: Model, centre: float, settings: SimulationSettings, measured: Mapping[str, Recorder]
+        self, model: Model, equation: Equation, settings: SimulationSettings, measured: Mapping[str, Recorder]
     ) -> None:
-        assert model.frequencies is not None
-        self.model, self.centre, self.settings, self.measured = model, centre, settings, measured
+        self.model, self.equation, self.settings, self.measured = model, equation, settings, measured
         # A node's own loop is none of the inputs whose agreement r measures, unless loops are all there is.
         self.inputs = between if (between := model.network.without_loops()).edges else model.network
         matrix, nodes = self.inputs.matrix, model.network.nodes
@@ -45,12 +45,12 @@ class Observer:
         self.influence: Vector = self.moduli.sum(axis=0)
         self.total_weight = float(self.influence.sum())
         self.pull = self.total_weight + float(abs(model.network.matrix.diagonal() - matrix.diagonal()).sum())
-        self.delayed, self.detunings = model.network.delayed, model.frequencies - centre
+        self.delayed, self.centre, self.detunings = model.network.delayed, equation.centre, equation.detunings
         ordered, quarter = np.sort(self.detunings), max(nodes // 4, 1)
-        self.spread = float(np.ptp(np.percentile(ordered, [25, 75])) or np.std(ordered))
+        self.spread = spread_of(ordered)
         self.narrowest = float((ordered[quarter:] - ordered[:-quarter]).min(initial=np.inf))
         # For each node, the first one with the same frequency.
-        _, firsts, kinds = np.unique(model.frequencies, return_index=True, return_inverse=True)
+        _, firsts, kinds = np.unique(self.detunings, return_index=True, return_inverse=True)
         self.twins = firsts[kinds]
         fewest = min(recorder.fewest for recorder in measured.values())
         # A run draws its samples closer if R(t) jumps. It does not watch sets or pairs, and a fixed duration

@@ -10,13 +10,15 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from kuranet.checks.arguments import finite_vector, require_number, require_positive
+from kuranet.checks.keywords import naming_unknown_settings
 from kuranet.compute.seeds import Seed
 from kuranet.curve import modulus
 from kuranet.errors import InputError
 from kuranet.model import Model
 from kuranet.network import Network
 from kuranet.node_values import NodeValues, node_vector
-from kuranet.simulation.arguments import NodeLabels, naming_unknown_settings, node_sets, setup_for, stream_for
+from kuranet.simulation.arguments import NodeLabels, node_sets, setup_for, stream_for
+from kuranet.simulation.equation import Equation
 from kuranet.simulation.lanes import run
 from kuranet.simulation.legs import Arrival, Leg, Setup, Tape
 from kuranet.simulation.memory import require_memory
@@ -38,7 +40,7 @@ _TURN = 0.2
 class _Source:
     """All that it takes to repeat a recording's run."""
 
-    model: Model
+    equation: Equation
     setup: Setup
     leg: Leg
     nodes: NDArray[np.intp]
@@ -47,7 +49,7 @@ class _Source:
         self, times: NDArray[np.float64], keep: Callable[[int, Arrival], None], **recorders: Recorder
     ) -> None:
         leg = replace(self.leg, random=deepcopy(self.leg.random))
-        run(self.model, [visit(leg, times, keep)], [leg.coupling], self.setup, recorders)
+        run(self.equation, [visit(leg, times, keep)], [leg.coupling], self.setup, recorders)
 
     def phase_locking(self, times: NDArray[np.float64], first: int, fastest: float) -> NDArray[np.float64]:
         """From ``times[first]`` on, for nodes that part at up to the rate ``fastest``."""
@@ -202,7 +204,7 @@ def record(
     [0.07, 0.2, 1.0]
     """
     model = Model.of(network, frequencies, noise=noise)
-    setup = setup_for(model, precision, threads, tolerance, step, refinement)
+    equation, setup = Equation(model), setup_for(precision, threads, tolerance, step, refinement)
     require_number("coupling", coupling, 0)
     require_positive(max_steps=max_steps)
     moments, kept = finite_vector(times, "times"), _positions(network, nodes)
@@ -222,12 +224,14 @@ def record(
     totals, bins = np.empty((len(moments), len(labels) + 1), complex), members + 1
 
     def keep(index: int, arrival: Arrival) -> None:
-        phases[index] = arrival.phases[kept] + setup.centre * moments[index]
-        rates[index] = arrival.velocities[kept] + setup.centre
+        phases[index] = arrival.phases[kept] + equation.centre * moments[index]
+        rates[index] = arrival.velocities[kept] + equation.centre
         waves = np.exp(1j * arrival.phases)
         totals[index] = np.bincount(bins, waves.real) + 1j * np.bincount(bins, waves.imag)
 
-    source = _Source(model, setup, Leg(float(coupling), 0.0, start.copy(), random, max_steps=max_steps), kept)
+    source = _Source(
+        equation, setup, Leg(float(coupling), 0.0, start.copy(), random, max_steps=max_steps), kept
+    )
     source.run(moments, keep)
     by_set = dict(zip(labels, np.minimum(modulus(totals[:, 1:]) / np.bincount(bins)[1:], 1).T, strict=True))
     global_r = np.minimum(modulus(totals.sum(axis=1)) / network.nodes, 1)

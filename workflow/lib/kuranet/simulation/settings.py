@@ -1,10 +1,13 @@
 """How a sweep is run. Apart from the simulator, so that checking a config does not load numba."""
 
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, field, fields
+from typing import Any
 
-from kuranet.checks.arguments import require_number, require_one_of, require_positive, require_whole
+import numpy as np
+from numpy.typing import NDArray
+
 from kuranet.checks.limits import REFINEMENT
+from kuranet.checks.settings import Setting
 from kuranet.errors import InputError
 
 # The fewest windows in which a trend can be told from noise.
@@ -13,19 +16,11 @@ TREND_WINDOWS = 4
 OPEN_STEPS = 2_000_000
 # A recording's samples, unless the user or the motion asks for more.
 SAMPLES = 500
-PRECISIONS = ("float32", "float64")
-_CHOICES = {
-    "protocol": ("independent", "upward", "downward"),
-    "precision": PRECISIONS,
-    "start": ("random", "equal"),
-}
-# Settings that another one would leave without effect.
-REPLACED_BY = {
-    "tolerance": "step",
-    "max_relaxation_windows": "transient",
-    "min_averaging_windows": "duration",
-    "max_averaging_windows": "duration",
-}
+
+
+def spread_of(frequencies: NDArray[np.float64]) -> float:
+    """The width of their middle half, or their standard deviation if that half is all one value."""
+    return float(np.ptp(np.percentile(frequencies, [25, 75])) or np.std(frequencies))
 
 
 def most_samples(nodes: int) -> int:
@@ -33,45 +28,58 @@ def most_samples(nodes: int) -> int:
     return min(max(1_000_000 // nodes, SAMPLES), 20_000)
 
 
+def _declare(default: Any, text: str, kind: Any = float, **details: Any) -> Any:
+    return field(default=default, metadata={"setting": Setting(text, kind, default, **details)})
+
+
 @dataclass(frozen=True, kw_only=True)
 class SimulationSettings:
-    """``kuranet.simulate`` explains each."""
+    """Each is a keyword of ``simulate``, a key under ``simulation`` in the config, and a flag."""
 
-    protocol: Literal["independent", "upward", "downward"] = "independent"
-    precision: Literal["float32", "float64"] = "float32"
-    tolerance: float | None = None
-    window: float = 35.0
-    max_relaxation_windows: int = 40
-    min_averaging_windows: int = TREND_WINDOWS
-    max_averaging_windows: int = 24
-    target_error: float = 1e-3
-    max_steps: int | None = None
-    start: Literal["random", "equal"] = "random"
-    duration: float | None = None
-    transient: float | None = None
-    step: float | None = None
-    refinement: int = 1
-    check_step: bool = False
-    shortcuts: bool = True
+    protocol: str = _declare(
+        "independent",
+        "Whether each coupling starts afresh, or goes on from the next weaker or stronger one.",
+        ("independent", "upward", "downward"),
+    )
+    start: str = _declare("random", "The first phases.", ("random", "equal"))
+    transient: float | None = _declare(
+        None, "Wait this long before the average, and not until r is steady.", low=0, unit="s"
+    )
+    duration: float | None = _declare(None, "Average over this time, and not until r is precise.", unit="s")
+    target_error: float = _declare(1e-3, "Averaging ends once the standard error of r is below this.")
+    window: float = _declare(
+        35.0, "The length of the pieces that are compared, times the spread of the frequencies."
+    )
+    max_relaxation_windows: int = _declare(
+        40, "After these, averaging starts whether or not r is steady.", replaced_by="transient"
+    )
+    min_averaging_windows: int = _declare(
+        TREND_WINDOWS, "The fewest windows in an average.", replaced_by="duration"
+    )
+    max_averaging_windows: int = _declare(24, "The most windows in an average.", replaced_by="duration")
+    tolerance: float | None = _declare(
+        None, "The error allowed in a step, in radians, if not one to match the target.", replaced_by="step"
+    )
+    step: float | None = _declare(None, "A fixed time step, in place of the one chosen for you.", unit="ms")
+    refinement: int = _declare(1, "Divides every step.", int, high=REFINEMENT)
+    check_step: bool = _declare(False, "Run everything again at half the step, and compare.", bool)
+    shortcuts: bool = _declare(
+        True, "Whether hubs may get stabilized steps, and nodes far too fast to lock may be slowed.", bool
+    )
+    max_steps: int | None = _declare(None, "A coupling that needs more is given up as not converged.")
+    precision: str = _declare("float32", "Of the sines and their sums.", ("float32", "float64"))
 
     def __post_init__(self) -> None:
-        for name, value in vars(self).items():
-            default = getattr(SimulationSettings, name)
-            if name in _CHOICES:
-                require_one_of(name, value, _CHOICES[name])
-            elif isinstance(default, bool):
-                if value not in (True, False):
-                    raise InputError(f"{name} must be true or false, not {value!r}")
-            elif name == "transient" and value is not None:
-                require_number(name, value, 0)
-            elif value is not None or default is not None:
-                require_positive(**{name: value})
-            if name in REPLACED_BY and value != default and getattr(self, REPLACED_BY[name]) is not None:
+        for name, setting in SETTINGS.items():
+            changed = setting.checked(name, getattr(self, name)) != setting.default
+            if changed and getattr(self, setting.replaced_by, None) is not None:
                 raise InputError(
-                    f"{name} has no effect with a fixed {REPLACED_BY[name]}; give only one of them"
+                    f"{name} has no effect with a fixed {setting.replaced_by}; give only one of them"
                 )
-        require_whole("refinement", self.refinement, 1, REFINEMENT)
         if not TREND_WINDOWS <= self.min_averaging_windows <= self.max_averaging_windows:
             raise InputError(
                 f"min_averaging_windows must lie between {TREND_WINDOWS} and max_averaging_windows"
             )
+
+
+SETTINGS: dict[str, Setting] = {one.name: one.metadata["setting"] for one in fields(SimulationSettings)}

@@ -115,7 +115,7 @@ def _sample(
     # A continuation has one step throughout, which its strongest coupling sets.
     strongest = np.maximum(couplings, course.couplings[-1] * (course.settings.protocol != "independent"))
     journeys = [journey(coupling) for coupling in couplings.tolist()]
-    run(course.model, journeys, strongest, course.setup, observer.recorders | {"locking": locking})
+    run(course.equation, journeys, strongest, course.setup, observer.recorders | {"locking": locking})
     return [found[coupling] for coupling in couplings.tolist()]
 
 

@@ -1,20 +1,21 @@
 """The order parameter and the other measures over a range of couplings."""
 
 from collections.abc import Callable
-from dataclasses import fields, replace
-from typing import TYPE_CHECKING, Any, Literal
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from kuranet.checks.arguments import coupling_vector
+from kuranet.checks.keywords import called_like, naming_unknown_settings
 from kuranet.compute.seeds import Seed
 from kuranet.curve import Curve
 from kuranet.errors import InputError
 from kuranet.model import Model
 from kuranet.network import Network
 from kuranet.node_values import NodeValues, node_vector
-from kuranet.simulation.arguments import NodeLabels, naming_unknown_settings, node_sets
+from kuranet.simulation.arguments import NodeLabels, node_sets
 from kuranet.simulation.averaging import Run
 from kuranet.simulation.course import Course
 from kuranet.simulation.lanes import run
@@ -23,7 +24,8 @@ from kuranet.simulation.memory import require_memory
 from kuranet.simulation.recorders.locking import PhaseLocking
 from kuranet.simulation.recorders.order import GlobalOrder
 from kuranet.simulation.recorders.recorder import Recorder
-from kuranet.simulation.settings import SimulationSettings
+from kuranet.simulation.settings import SETTINGS, SimulationSettings
+from kuranet.terms import TERMS
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -42,8 +44,8 @@ def simulate(
     sets: NodeLabels | None = None,
     phase_locking: bool = False,
     initial_phases: NodeValues | None = None,
-    start: Literal["random", "equal"] = Defaults.start,
-    protocol: Literal["independent", "upward", "downward"] = Defaults.protocol,
+    start: str = Defaults.start,
+    protocol: str = Defaults.protocol,
     duration: float | None = None,
     transient: float | None = None,
     target_error: float = Defaults.target_error,
@@ -57,7 +59,7 @@ def simulate(
     check_step: bool = Defaults.check_step,
     shortcuts: bool = Defaults.shortcuts,
     max_steps: int | None = None,
-    precision: Literal["float32", "float64"] = Defaults.precision,
+    precision: str = Defaults.precision,
     threads: int = 1,
     progress: Callable[[int, int], None] | None = None,
 ) -> "pd.DataFrame":
@@ -82,20 +84,24 @@ def simulate(
     initial_phases : vector or mapping, optional
         In radians, in place of ``start``. They are nudged by up to 0.0001 rad.
     start : "random" or "equal"
-        Equal phases are nudged by up to 0.01 rad, so that the run leaves them if they are unstable.
+        The first phases. Equal ones are nudged by up to 0.01 rad, so that a run leaves them if unstable.
     protocol : "independent", "upward" or "downward"
         Whether each coupling starts afresh, or goes on from the next weaker or stronger one.
-    duration, transient : float, optional
-        Fixed times for the average and for the relaxation before it, in the model's unit.
+    duration : float, optional
+        Average over this time, and not until r is precise.
+    transient : float, optional
+        Wait this long before the average, and not until r is steady.
     target_error : float
-        Without a ``duration``, averaging ends once the standard error of r is below this.
+        Averaging ends once the standard error of r is below this.
     window : float
-        The length of the pieces that are compared, in units of 1 / (the spread of the frequencies).
-    max_relaxation_windows, min_averaging_windows, max_averaging_windows : int
-        Limits on the times that are not fixed.
+        The length of the pieces that are compared, times the spread of the frequencies.
+    max_relaxation_windows : int
+        After these, averaging starts whether or not r is steady.
+    min_averaging_windows, max_averaging_windows : int
+        The fewest windows in an average. The most windows in an average.
     tolerance : float, optional
-        The error allowed in a step, in radians. By default it is matched to ``target_error``. With
-        noise or delays it sets the step beforehand.
+        The error allowed in a step, in radians, if not one to match the target. With noise or delays it
+        sets the step beforehand.
     step : float, optional
         A fixed time step, in place of the one chosen for you.
     refinement : int
@@ -103,9 +109,9 @@ def simulate(
     check_step : bool
         Run everything again at half the step, and compare.
     shortcuts : bool
-        Whether hubs may get stabilized steps, and oscillators far too fast to lock may be slowed.
+        Whether hubs may get stabilized steps, and nodes far too fast to lock may be slowed.
     max_steps : int, optional
-        For each coupling. A run that reaches it is not converged. By default a fixed ``transient`` and
+        A coupling that needs more is given up as not converged. By default a fixed ``transient`` and
         ``duration`` are run in full, and the rest may take 2 million steps.
     precision : "float32" or "float64"
         Of the sines and their sums. Phases are always float64.
@@ -141,48 +147,14 @@ def simulate(
     return simulate_curve(**locals()).to_frame()
 
 
-@naming_unknown_settings
-def simulate_curve(
-    network: Network,
-    frequencies: NodeValues,
-    couplings: ArrayLike,
-    seed: Seed = 0,
-    *,
-    noise: float = 0.0,
-    sets: NodeLabels | None = None,
-    phase_locking: bool = False,
-    initial_phases: NodeValues | None = None,
-    start: Literal["random", "equal"] = Defaults.start,
-    protocol: Literal["independent", "upward", "downward"] = Defaults.protocol,
-    duration: float | None = None,
-    transient: float | None = None,
-    target_error: float = Defaults.target_error,
-    window: float = Defaults.window,
-    max_relaxation_windows: int = Defaults.max_relaxation_windows,
-    min_averaging_windows: int = Defaults.min_averaging_windows,
-    max_averaging_windows: int = Defaults.max_averaging_windows,
-    tolerance: float | None = None,
-    step: float | None = None,
-    refinement: int = Defaults.refinement,
-    check_step: bool = Defaults.check_step,
-    shortcuts: bool = Defaults.shortcuts,
-    max_steps: int | None = None,
-    precision: Literal["float32", "float64"] = Defaults.precision,
-    threads: int = 1,
-    progress: Callable[[int, int], None] | None = None,
-) -> Curve:
+@called_like(simulate)
+def simulate_curve(**given: Any) -> Curve:
     """``simulate``, with each node's field, mean frequency, locking and group as well.
 
     Parameters
     ----------
-    network, frequencies, couplings, seed, noise, sets, phase_locking, initial_phases, start, protocol
+    network, frequencies, couplings, and all the others
         As for ``simulate``.
-    duration, transient, target_error, window, max_relaxation_windows, min_averaging_windows
-        Likewise.
-    max_averaging_windows, tolerance, step, refinement, check_step, shortcuts, max_steps, precision
-        Likewise.
-    threads, progress
-        Likewise.
 
     Returns
     -------
@@ -194,18 +166,10 @@ def simulate_curve(
     >>> simulate_curve(pair, [0.9, 1.1], [0.05, 1.0]).groups.tolist()
     [[-1, -1], [0, 0]]
     """
-    given = locals()
-    return simulate_model(
-        Model.of(network, frequencies, noise=noise),
-        couplings,
-        seed,
-        SimulationSettings(**{setting.name: given[setting.name] for setting in fields(Defaults)}),
-        sets=sets,
-        phase_locking=phase_locking,
-        initial_phases=initial_phases,
-        threads=threads,
-        progress=progress,
-    )
+    terms = {name: given.pop(name) for name in TERMS}
+    model = Model.of(given.pop("network"), given.pop("frequencies"), **terms)
+    settings = SimulationSettings(**{name: given.pop(name) for name in SETTINGS})
+    return simulate_model(model, settings=settings, **given)
 
 
 def simulate_model(
@@ -255,7 +219,7 @@ def simulate_model(
     for refinement in refinements:
         journeys = [journey(indices, refinement) for indices in paths[settings.protocol]]
         finer = replace(course.setup, refinement=refinement * settings.refinement)
-        run(model, journeys, course.couplings[-len(journeys) :], finer, course.observer.recorders)
+        run(course.equation, journeys, course.couplings[-len(journeys) :], finer, course.observer.recorders)
         found = [rows[refinement, index] for index in range(len(strengths))]
         tables.append({name: np.array([row.pop(name) for row in found]) for name in list(found[0])})
 

@@ -7,12 +7,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from kuranet.checks.arguments import coupling_vector, require_number, require_positive
+from kuranet.checks.keywords import naming_unknown_settings
 from kuranet.compute.seeds import Seed
 from kuranet.errors import ConvergenceError
 from kuranet.model import Model
 from kuranet.network import Network
 from kuranet.node_values import NodeValues, node_vector
-from kuranet.simulation.arguments import naming_unknown_settings, setup_for, stream_for
+from kuranet.simulation.arguments import setup_for, stream_for
+from kuranet.simulation.equation import Equation
 from kuranet.simulation.lanes import run
 from kuranet.simulation.legs import Arrival, Journey, Leg
 
@@ -76,14 +78,14 @@ def integrate(
     """
     model, strengths = Model.of(network, frequencies, noise=noise), coupling_vector(couplings)
     start = node_vector(network, initial_phases, "initial phases")
-    setup = setup_for(model, precision, threads, tolerance, step, refinement)
+    equation, setup = Equation(model), setup_for(precision, threads, tolerance, step, refinement)
     require_number("duration", duration, 0)
     require_positive(max_steps=max_steps)
     final = np.tile(start, (len(strengths), 1))
 
     def journey(index: int) -> Journey:
         def keep(_: int, arrival: Arrival) -> None:
-            final[index] = arrival.phases + setup.centre * duration
+            final[index] = arrival.phases + equation.centre * duration
 
         coupling = strengths[index]
         random = stream_for(model, seed, coupling, repeat=int((strengths[:index] == coupling).sum()))
@@ -93,7 +95,7 @@ def integrate(
 
     # Strong couplings take the most steps, so they go first and the lanes end together.
     order = np.argsort(-strengths, kind="stable")
-    run(model, [journey(index) for index in order], strengths[order], setup)
+    run(equation, [journey(index) for index in order], strengths[order], setup)
     return final
 
 

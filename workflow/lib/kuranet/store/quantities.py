@@ -3,12 +3,15 @@
 import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from math import pi
 from typing import Any
 
 from kuranet.errors import printable
 from kuranet.network import NORMALIZATIONS
+from kuranet.store.keys import KEYS, column_of, dotted
 from kuranet.store.tables import SET_R
+from kuranet.terms import SECTIONS
 
 # A column's name; then, in a run whose frequencies are in Hz, its unit and the factor that gives that unit.
 QUANTITIES: dict[str, tuple[str, str, float]] = {
@@ -22,13 +25,11 @@ QUANTITIES: dict[str, tuple[str, str, float]] = {
     "omega": ("collective frequency", "Hz", 1 / (2 * pi)),
     "mean_frequency": ("mean frequency", "Hz", 1 / (2 * pi)),
     "time": ("time", "s", 1),
-    "mean_delay": ("mean delay", "ms", 1000),
-    "delay": ("delay", "ms", 1000),
-    "speed": ("speed", "lengths/s", 1),
-    "noise": ("noise D", "rad²/s", 1),
-    "sigma": ("noise σ", "rad/√s", 1),
     "frequencies_centre": ("central frequency", "Hz", 1),
     "frequencies_width": ("width of the frequencies", "Hz", 1),
+} | {
+    column_of(key): (one.title or column_of(key).replace("_", " "), one.unit, 1000 if one.unit == "ms" else 1)
+    for key, one in KEYS.items()
 }
 WIDTHS = {
     "parabola": "half-width",
@@ -105,7 +106,7 @@ class Units:
 
 
 def conventions(settings: Mapping[str, Any], swept: Sequence[str]) -> list[str]:
-    """Sentences on the weights, frequencies, noise and delays of an example, with their units."""
+    """Sentences on the weights, frequencies and terms of an example, with their units."""
     if not settings:
         return []
     units, frequencies = Units.of(settings), settings["frequencies"]
@@ -132,21 +133,13 @@ def conventions(settings: Mapping[str, Any], swept: Sequence[str]) -> list[str]:
             )
         else:
             found.append(f"All nodes have one natural frequency, {centre}{unit}.")
-    noise = settings.get("noise")
-    if isinstance(noise, Mapping) or "sigma" in swept:
-        found.append(
-            f"Noise σ = √(2D) is {amount('sigma', noise['sigma'] if isinstance(noise, Mapping) else 0)}."
-        )
-    elif noise or "noise" in swept:
-        found.append(f"Noise D = σ²/2 is {amount('noise', noise or 0)}.")
-    else:
-        found.append("There is no noise.")
-    delays = settings.get("delays") or {}
-    for key, column, words in (
-        ("mean", "mean_delay", "Delays are in proportion to the lengths, and their mean over the edges is"),
-        ("speed", "speed", "Each delay is the edge's length over the speed, which is"),
-        ("value", "delay", "Every edge has the same delay, which is"),
-    ):
-        if column in swept or delays.get(key) is not None:
-            found.append(f"{words} {amount(column, delays.get(key) or 0)}.")
+
+    def of_term(name: str, key: str) -> str:
+        return amount(column_of(dotted(name, key)), settings[name][key] if key else settings.get(name, 0))
+
+    for name, term in SECTIONS.items():
+        if settings.get(name) or name in swept:
+            found.append(term.sentence(settings.get(name), partial(of_term, name)))
+        elif name == "noise":
+            found.append("There is no noise.")
     return found

@@ -1,7 +1,8 @@
 """The entry points: check the arguments, then hand them to a theory."""
 
+from dataclasses import replace
 from importlib import import_module
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,6 +10,7 @@ from numpy.typing import ArrayLike
 from kuranet.analysis.frequency_shape import warn_of_shape
 from kuranet.analysis.onset import traits_of
 from kuranet.checks.arguments import coupling_vector, require_positive, require_whole
+from kuranet.checks.keywords import called_like
 from kuranet.compute.seeds import Seed, seed_sequence
 from kuranet.curve import Curve
 from kuranet.distributions import EQUAL_FREQUENCIES, Distribution
@@ -16,6 +18,7 @@ from kuranet.errors import InputError, NotApplicableError
 from kuranet.model import Model
 from kuranet.network import Network
 from kuranet.node_values import NodeValues
+from kuranet.terms import TERMS
 from kuranet.theory.fluctuation import find_onset
 from kuranet.theory.problem import Problem
 from kuranet.theory.registry import MAX_ITERATIONS, TOLERANCE, theory_named, why_not
@@ -81,27 +84,16 @@ def predict(
     >>> predict(ring, "fda", [1, 8], distribution="lorentzian").r.round(4).tolist()
     [0.0, 0.866]
     """
-    model = Model.of(network, frequencies, distribution, noise)
-    return _warn_and_predict(model, method, couplings, seed, tolerance, max_iterations).to_frame()
+    return _warn_and_predict(3, **locals()).to_frame()
 
 
-def predict_curve(
-    network: Network,
-    method: str,
-    couplings: ArrayLike,
-    *,
-    frequencies: NodeValues | None = None,
-    distribution: Distribution | str | None = None,
-    noise: float = 0.0,
-    seed: Seed = 0,
-    tolerance: float = TOLERANCE,
-    max_iterations: int = MAX_ITERATIONS,
-) -> Curve:
+@called_like(predict)
+def predict_curve(**given: Any) -> Curve:
     """As ``predict``, with the values at each node where the theory resolves them.
 
     Parameters
     ----------
-    network, method, couplings, frequencies, distribution, noise, seed, tolerance, max_iterations
+    network, method, couplings, and all the others
         As for ``predict``.
 
     Returns
@@ -116,8 +108,7 @@ def predict_curve(
     >>> predict_curve(pair, "tat", [0.5, 2], frequencies=[9.5, 10.5]).mean_frequencies.tolist()
     [[9.5, 10.5], [10.0, 10.0]]
     """
-    model = Model.of(network, frequencies, distribution, noise)
-    return _warn_and_predict(model, method, couplings, seed, tolerance, max_iterations)
+    return _warn_and_predict(5, **given)
 
 
 def corrected_onset(
@@ -173,14 +164,12 @@ def predict_model(
     return import_module(f"kuranet.theory.{method}").solve(problem)
 
 
-def _warn_and_predict(
-    model: Model, method: str, couplings: ArrayLike, seed: Seed, tolerance: float, max_iterations: int
-) -> Curve:
-    curve = predict_model(
-        model, method, couplings, seed=seed, tolerance=tolerance, max_iterations=max_iterations
-    )
+def _warn_and_predict(stacklevel: int, **given: Any) -> Curve:
+    terms = {name: given.pop(name) for name in TERMS}
+    model = Model.of(given.pop("network"), given.pop("frequencies"), given.pop("distribution"), **terms)
+    curve = predict_model(model, **given)
     if "omega" not in curve.columns:  # a theory that does not solve for Ω takes it from the symmetry of g(ω)
-        warn_of_shape(model.frequencies, stacklevel=3)
+        warn_of_shape(model.frequencies, stacklevel=stacklevel)
     return curve
 
 
@@ -201,7 +190,7 @@ def _problem(
     require_whole("max_iterations", max_iterations, 1)
     problem = Problem(model, coupling_vector(couplings), seed_sequence(seed), tolerance, max_iterations)
     # Only a theory that expands about k_c makes an eigenvalue worth its time.
-    traits = traits_of(model.network, model.noise) if theory.needs_onset else model.traits
-    if reason := why_not(method, traits, spread=problem.spread):
+    no_onset = traits_of(model.network).no_onset if theory.needs_onset else None
+    if reason := why_not(method, replace(model.traits, no_onset=no_onset), spread=problem.spread):
         raise NotApplicableError(reason)
     return problem

@@ -16,8 +16,8 @@ MAX_ITERATIONS = 2000
 class Theory:
     """What a theory needs, where it holds, and how it is shown.
 
-    It holds with negative weights, phase lags, noise and delays where ``signs``, ``lags``, ``noise`` and
-    ``delays`` say so, and means nothing past k/k_c = ``valid_up_to``. ``resolves_nodes`` says that its curves
+    It holds only with what ``holds_for`` names: "negative weights", "phase lags", "delays" and the titles
+    of terms. It means nothing past k/k_c = ``valid_up_to``. ``resolves_nodes`` says that its curves
     have each node's field, rate and locking. ``default`` says that ``analyze`` runs it unasked. ``colour``
     is safe for the colour-blind, and ``dashes`` are the lengths of dash and gap, if any.
     """
@@ -25,10 +25,7 @@ class Theory:
     title: str
     needs_frequencies: bool = False
     needs_onset: bool = False
-    signs: bool = False
-    lags: bool = False
-    noise: bool = False
-    delays: bool = False
+    holds_for: tuple[str, ...] = ()
     resolves_nodes: bool = False
     valid_up_to: float = float("inf")
     default: bool = True
@@ -36,19 +33,35 @@ class Theory:
     colour: str = "#666666"
     dashes: tuple[float, ...] = ()
 
+    signs = property(lambda self: "negative weights" in self.holds_for)
+    lags = property(lambda self: "phase lags" in self.holds_for)
+    noise = property(lambda self: "noise" in self.holds_for)
+    delays = property(lambda self: "delays" in self.holds_for)
+
     @property
     def linestyle(self) -> tuple[int, tuple[float, ...]]:
         """``dashes`` as Matplotlib takes them."""
         return 0, self.dashes
 
 
-_BY_NODE: dict[str, Any] = {"needs_frequencies": True, "resolves_nodes": True, "signs": True, "lags": True}
-_ANY_MODEL: dict[str, Any] = _BY_NODE | {"noise": True, "delays": True}
+_BY_NODE: dict[str, Any] = {"needs_frequencies": True, "resolves_nodes": True}
+_ANY_WEIGHTS = ("negative weights", "phase lags")
+_ANY_MODEL: dict[str, Any] = _BY_NODE | {"holds_for": (*_ANY_WEIGHTS, "delays", "noise")}
 
 THEORIES = {
-    "tat": Theory("time averaged theory", **_BY_NODE, label="TAT", colour="#D55E00", dashes=(3, 2)),
+    "tat": Theory(
+        "time averaged theory",
+        **_BY_NODE,
+        holds_for=_ANY_WEIGHTS,
+        label="TAT",
+        colour="#D55E00",
+        dashes=(3, 2),
+    ),
     "fda": Theory(
-        "frequency distribution approximation", signs=True, noise=True, label="FDA", colour="#0072B2"
+        "frequency distribution approximation",
+        holds_for=("negative weights", "noise"),
+        label="FDA",
+        colour="#0072B2",
     ),
     "dmft": Theory("directed mean field theory", label="DMFT", colour="#009E73", dashes=(8, 3)),
     "dpt": Theory(
@@ -105,21 +118,16 @@ def why_not(method: str, traits: "Traits", *, spread: bool = True) -> str | None
     if traits.looped:
         # A node's pull on itself depends on its own rate, which no mean field of its inputs holds.
         return "no theory holds with self-loops that have a delay or a lag; use the simulation"
-    terms = {
-        "delays": (traits.delayed, "does not hold with delays"),
-        "lags": (traits.lagged, "does not hold with phase lags, which make the group rotate"),
-        "noise": (traits.noisy, "does not hold with noise"),
-        "signs": (traits.signed, "assumes that no weight is negative"),
-    }
-    present = [term for term, (found, _) in terms.items() if found]
-    if unmet := [term for term in present if not getattr(theory, term)]:
+    of_edges = {"delays": traits.delayed, "phase lags": traits.lagged, "negative weights": traits.signed}
+    present = [*traits.terms, *filter(of_edges.get, of_edges)]
+    if unmet := [term for term in present if term not in theory.holds_for]:
         others = [
-            name
-            for name, other in THEORIES.items()
-            if other.default and all(getattr(other, term) for term in present)
+            name for name, other in THEORIES.items() if other.default and {*present} <= {*other.holds_for}
         ]
-        return f"the {theory.title} {terms[unmet[0]][1]}; use {' or '.join(others) or 'the simulation'}"
-    if not (spread or theory.needs_frequencies or traits.noisy):
+        return (
+            f"the {theory.title} does not hold with {unmet[0]}; use {' or '.join(others) or 'the simulation'}"
+        )
+    if not (spread or theory.needs_frequencies or "noise" in traits.terms):
         return f"{method} needs a distribution, but all frequencies are equal"
     if traits.no_onset and theory.needs_onset:
         return f"the {theory.title} expands about k_c, and there is none: {traits.no_onset}"

@@ -5,8 +5,8 @@ from numpy.typing import NDArray
 
 from kuranet.compute.simd import aligned
 from kuranet.errors import InputError
-from kuranet.model import Model
 from kuranet.simulation.edges.layout import PANEL, arrange, share_panels
+from kuranet.simulation.equation import Equation
 from kuranet.simulation.legs import Arrival, Leg, Setup, Tape
 from kuranet.simulation.steppers.adaptive.kernel import STAGES, State, Step
 from kuranet.simulation.steppers.adaptive.loop import Clocks, advance
@@ -25,18 +25,17 @@ class AdaptiveStepper:
     """See ``legs.Stepper``. A lane whose journey ends takes up the next one."""
 
     @classmethod
-    def passes(cls, model: Model, couplings: NDArray[np.float64], setup: Setup) -> list[list[int]]:
+    def passes(cls, equation: Equation, couplings: NDArray[np.float64], setup: Setup) -> list[list[int]]:
         return [list(range(len(couplings)))]
 
-    def __init__(self, model: Model, couplings: NDArray[np.float64], setup: Setup) -> None:
-        assert model.frequencies is not None
-        self.network, self.setup = model.network, setup
-        dtype, nodes = np.dtype(setup.precision), model.network.nodes
+    def __init__(self, equation: Equation, couplings: NDArray[np.float64], setup: Setup) -> None:
+        self.network, self.setup = equation.network, setup
+        dtype, nodes = np.dtype(setup.precision), equation.network.nodes
         self.lanes = lanes = LANES if len(couplings) > 1 else 1
-        self.layout = arrange(model.network.matrix, dtype, lanes)
+        self.layout = arrange(equation.network.matrix, dtype, lanes)
         panels = len(self.layout.panel_starts) - 1
         self.state = State(
-            frequencies=model.frequencies - setup.centre,
+            frequencies=equation.detunings,
             paces=np.ones((nodes, lanes), np.float32),
             phases=aligned((nodes, lanes), float),
             pulls=aligned((nodes, STAGES, lanes), dtype),
@@ -49,8 +48,8 @@ class AdaptiveStepper:
         self.clocks = Clocks._make([*np.ones((5, lanes)), np.ones((2, lanes)), *np.full((3, lanes), -1)])
         self.shares = share_panels(self.layout.work(), setup.threads)
         self.no_tape = Tape(np.empty((0, nodes, 2, lanes), np.float32), np.empty((0, lanes)))
-        self.inputs = max(int(np.diff(model.network.matrix.indptr).max()), 1)
-        self.steps_per_call = 1 + EDGES_PER_CALL // (STAGES * (model.network.edges + 10 * nodes + 1000))
+        self.inputs = max(int(np.diff(equation.network.matrix.indptr).max()), 1)
+        self.steps_per_call = 1 + EDGES_PER_CALL // (STAGES * (equation.network.edges + 10 * nodes + 1000))
         self.legs: dict[int, Leg] = {}
         self.slowed: dict[int, Slowed] = {}
         self.fresh = False

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kuranet.errors import InputError
-from kuranet.model import Model
+from kuranet.simulation.equation import Equation
 from kuranet.simulation.legs import Setup
 from kuranet.simulation.steppers.outliers import slow_outliers
 
@@ -23,11 +23,10 @@ FASTEST_TURN = 0.8
 class StepRule:
     """A coupling's step depends on no other coupling. It is a power of two, so that neighbours share it."""
 
-    def __init__(self, model: Model, setup: Setup) -> None:
-        assert model.frequencies is not None
-        self.model, self.setup = model, setup
-        self.inputs: NDArray[np.float64] = abs(model.network.matrix).sum(axis=1)
-        self.detunings = model.frequencies - setup.centre
+    def __init__(self, equation: Equation, setup: Setup) -> None:
+        self.equation, self.setup = equation, setup
+        self.inputs: NDArray[np.float64] = abs(equation.network.matrix).sum(axis=1)
+        self.detunings = equation.detunings
 
     def step(self, coupling: float) -> float:
         if not math.isfinite(coupling * float(self.inputs.max())):
@@ -36,7 +35,7 @@ class StepRule:
 
     def slowing(self, coupling: float, caution: float) -> tuple[NDArray[np.float64], float] | None:
         """``slow_outliers``, further out where there are delays."""
-        network, window = self.model.network, self.setup.window
+        network, window = self.equation.network, self.setup.window
         slow = slow_outliers(network, self.detunings, coupling, window, caution)
         if slow and network.delayed:
             # Delays can carry the group as far from the centre as a node's total pull.
@@ -55,7 +54,7 @@ class StepRule:
             )
 
     def _longest(self, coupling: float) -> float:
-        rates = coupling * self.inputs + np.abs(self.detunings) + self.model.noise
+        rates = coupling * self.inputs + np.abs(self.detunings) + self.equation.noise
         if slow := self.slowing(coupling, 1):
             rates = rates * slow[0]
         if not (fastest := float(rates.max())):

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kuranet.compute.simd import aligned
-from kuranet.model import Model
 from kuranet.simulation.edges.layout import PANEL, arrange, share_panels
+from kuranet.simulation.equation import Equation
 from kuranet.simulation.legs import Arrival, Leg, Setup, Tape
 from kuranet.simulation.memory import require_memory
 from kuranet.simulation.steppers.fixed.kernel import PULLS, Edges, Sampling, State, take_steps
@@ -30,30 +30,30 @@ class FixedStepper:
     """The ``Stepper`` for delays and noise. All lanes start together, and each carries one journey."""
 
     @classmethod
-    def passes(cls, model: Model, couplings: NDArray[np.float64], setup: Setup) -> list[list[int]]:
+    def passes(cls, equation: Equation, couplings: NDArray[np.float64], setup: Setup) -> list[list[int]]:
         """The journeys that can share a stepper. Refuses a history that would not fit, before any work."""
-        rule, width, passes = StepRule(model, setup), LANE_COUNTS[-1], []
+        rule, width, passes = StepRule(equation, setup), LANE_COUNTS[-1], []
         steps = np.array([rule.step(coupling) for coupling in couplings.tolist()])
         rule.warn_if_unstable(couplings.max())
         for step in np.unique(steps):
             alike = np.flatnonzero(steps == step).tolist()
             passes += [alike[first : first + width] for first in range(0, len(alike), width)]
-            depth, lanes = ring_depth(model.network, step), _lanes_for(len(alike))
+            depth, lanes = ring_depth(equation.network, step), _lanes_for(len(alike))
             require_memory(
-                model.network.nodes * depth * 2 * lanes * np.dtype(setup.precision).itemsize,
+                equation.network.nodes * depth * 2 * lanes * np.dtype(setup.precision).itemsize,
                 f"the history of the longest delay, {depth:.3g} steps of {step:.3g},",
                 "check that delays, frequencies and couplings use the same unit of time",
             )
         return passes
 
-    def __init__(self, model: Model, couplings: NDArray[np.float64], setup: Setup) -> None:
-        network, dtype, nodes = model.network, np.dtype(setup.precision), model.network.nodes
+    def __init__(self, equation: Equation, couplings: NDArray[np.float64], setup: Setup) -> None:
+        network, dtype, nodes = equation.network, np.dtype(setup.precision), equation.network.nodes
         self.lanes = lanes = _lanes_for(len(couplings))
-        rule = StepRule(model, setup)
-        self.step, self.noise, self.detunings = rule.step(couplings[0]), model.noise, rule.detunings
+        rule = StepRule(equation, setup)
+        self.step, self.noise, self.detunings = rule.step(couplings[0]), equation.noise, rule.detunings
         self.slowings = [rule.slowing(coupling, setup.refinement) for coupling in couplings]
         self.scale = float(np.abs(network.matrix.data).max(initial=0)) or 1.0
-        matrix, near, far = split_edges(network, setup.centre, self.step, self.scale, dtype)
+        matrix, near, far = split_edges(network, equation.centre, self.step, self.scale, dtype)
         instant = arrange(matrix, dtype, lanes)
         self.edges = Edges(instant._replace(scale=instant.scale / self.scale), near, far)
         self.depth, panels = int(ring_depth(network, self.step)), len(instant.panel_starts) - 1

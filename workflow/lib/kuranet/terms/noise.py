@@ -1,0 +1,59 @@
+"""White noise on each phase: √(2D_n) dW_n."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from kuranet.checks.arguments import require_number
+from kuranet.checks.settings import Setting
+from kuranet.network import Network
+from kuranet.terms.term import Amount, Numbers, Term
+
+
+@dataclass(eq=False)
+class Noise(Term):
+    """``strength`` is D."""
+
+    strength: Numbers
+
+    name, title, one_form = "noise", "noise", True
+    settings: ClassVar = {
+        "": Setting(
+            "White noise: the variance of a free phase grows as 2Dt.",
+            default=0.0,
+            low=0,
+            title="noise D",
+            unit="rad²/s",
+            metavar="D",
+        ),
+        "sigma": Setting(
+            "The same noise as its amplitude, √(2D).",
+            low=0,
+            title="noise σ",
+            unit="rad/√s",
+            column="sigma",
+        ),
+    }
+
+    @classmethod
+    def request(cls, entry: Any) -> Any:
+        return entry["sigma"] ** 2 / 2 if _has_sigma(entry) else entry
+
+    @classmethod
+    def sentence(cls, entry: Any, amount: Amount) -> str:
+        if _has_sigma(entry):
+            return f"Noise σ = √(2D) is {amount('sigma')}."
+        return f"Noise D = σ²/2 is {amount('')}."
+
+    @classmethod
+    def of(cls, given: Any, network: Network) -> "Noise | None":
+        require_number("noise", given, 0)
+        return cls(given) if given else None
+
+    @property
+    def diffusion(self) -> Numbers:
+        return self.strength
+
+
+def _has_sigma(entry: Any) -> bool:
+    return isinstance(entry, Mapping) and "sigma" in entry
