@@ -52,8 +52,7 @@ class Source:
     def refuse_options(self, names: Collection[str], what: str) -> None:
         """An option that would have no effect means that the user expects another kind of file."""
         for name in self.options.given():
-            # Names and self-loops are dealt with after any format's reader.
-            if name in names and name not in ("names", "self_loops"):
+            if name in names:
                 self.idle[name] = f"--{name} does not apply to {what}"
                 if self.quantity == "weights" and not (name in SHARED and side_files(vars(self.options))):
                     raise InputError(self.idle[name])

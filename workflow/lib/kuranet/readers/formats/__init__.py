@@ -11,7 +11,8 @@ from kuranet.readers.options import DISTANCES, LAYOUTS
 from kuranet.readers.source import HDF5, Source, zip_members
 from kuranet.readers.text import decode
 
-_ALWAYS = ("format", "undirected", "unweighted", "missing", *DISTANCES)
+# Names and self-loops are dealt with after any format's reader.
+_ALWAYS = ("format", "undirected", "unweighted", "missing", "names", "self_loops", *DISTANCES)
 _SPELLING = ("decimal", "encoding")
 _GRAPH = ("weight", "lag", "where", *_SPELLING)
 _TABLE = ("rows", "source", "target", "weight", "lag", "where")
