@@ -1,6 +1,6 @@
 """Nodes and edges with attributes, which is what GML, GraphML, GEXF and JSON all describe."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pyarrow as pa
@@ -10,7 +10,7 @@ from kuranet.errors import InputError
 from kuranet.readers.links import Links
 from kuranet.readers.messages import listed, shown
 from kuranet.readers.source import Source, check_bytes
-from kuranet.readers.tables.attributes import weighted
+from kuranet.readers.tables.attributes import table_links
 from kuranet.readers.tables.names import labels_or_ids
 from kuranet.readers.tables.table import Table, filter_rows
 
@@ -103,7 +103,5 @@ class Graph:
         table = filter_rows(table, source)
         sources, targets, undirected = (np.asarray(table.column(n)) for n in (-3, -2, -1))
         labels = labels_or_ids(list(self.labels.values()), list(self.labels), source)
-        links = Links(
-            labels, sources, targets, np.empty(0), None, both_ways=undirected, states_direction=True
-        )
-        return weighted(links, table, (), source, optional=True)
+        links = table_links(labels, sources, targets, table, source)
+        return replace(links, both_ways=undirected, states_direction=True)

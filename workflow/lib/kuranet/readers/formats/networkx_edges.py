@@ -1,6 +1,7 @@
 """networkx's a b {'weight': 2.0}, which it cannot read back with tuples for names or NumPy's numbers."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
@@ -10,7 +11,7 @@ from kuranet.errors import InputError
 from kuranet.readers.links import Links
 from kuranet.readers.messages import shown
 from kuranet.readers.source import Source
-from kuranet.readers.tables.attributes import weighted
+from kuranet.readers.tables.attributes import table_links
 from kuranet.readers.tables.grid import text_lines
 from kuranet.readers.tables.names import index_nodes
 from kuranet.readers.tables.table import Table, filter_rows
@@ -40,13 +41,7 @@ def read(source: Source) -> Links:
     labels, (sources, targets) = index_nodes([table.column(-2), table.column(-1)], table.place, source)
     if not source.options.undirected:
         source.note("the file does not say whether the graph was directed; if not, give --undirected")
-    return weighted(
-        Links(labels, sources, targets, np.empty(0), None, states_direction=True),
-        table,
-        (),
-        source,
-        optional=True,
-    )
+    return replace(table_links(labels, sources, targets, table, source), states_direction=True)
 
 
 def _attribute(dicts: pa.ChunkedArray, key: str) -> pa.ChunkedArray:

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
@@ -45,9 +44,15 @@ def distance_kind(name: str) -> str | None:
     return None if " per " in words(name) else next(kinds, None)
 
 
-def weighted(links: Links, table: Table, ends: Columns, source: Source, *, optional: bool = False) -> Links:
-    """The links, one a row, with the table's values. With ``optional``, an edge may lack a weight or lag."""
-    options = source.options
+def table_links(
+    labels: Sequence[object], sources: Any, targets: Any, table: Table, source: Source, ends: Columns = ()
+) -> Links:
+    """The links, one a row, with the table's values.
+
+    ``ends`` are the columns that gave the edges. A table without them holds a graph's attributes, where an
+    edge may lack a weight or lag.
+    """
+    options, optional = source.options, not ends
     filters = [table.find(text.split("=")[0].removesuffix("!"), "--where") for text in options.where]
     named = source.distances().items()
     distances = {name: table.find(choice, f"--{name} names no file, so it") for name, choice in named}
@@ -62,7 +67,7 @@ def weighted(links: Links, table: Table, ends: Columns, source: Source, *, optio
         else:
             weight = table.find(str(options.weight)[2:] if inverted else options.weight, "--weight")
         if weight is not None:
-            weights = _values(table, weight, "weight", source, optional, links.sources == links.targets)
+            weights = _values(table, weight, "weight", source, optional, sources == targets)
     chosen = [n for n in (*ends, weight, lag) if n is not None]
     if len(set(chosen)) < len(chosen):
         twice = table.title(max(chosen, key=chosen.count))
@@ -82,10 +87,10 @@ def weighted(links: Links, table: Table, ends: Columns, source: Source, *, optio
     beside = {}
     for name, n in distances.items():
         values = parse_with_gaps(table.column(n), name[:-1], table.place, source, table.delimiter)
-        edges = (column[weights != 0] for column in (links.sources, links.targets, values))
-        beside[name] = Links(links.labels, next(edges), next(edges), next(edges), table.title(n))
+        kept = weights != 0
+        beside[name] = Links(labels, sources[kept], targets[kept], values[kept], table.title(n))
     title = None if weight is None else "1/" * inverted + table.title(weight)
-    return replace(links, weights=weights, weight=title, lags=lags, beside=beside)
+    return Links(labels, sources, targets, weights, title, lags=lags, beside=beside)
 
 
 def _lag_column(table: Table, source: Source) -> int | None:

@@ -11,7 +11,7 @@ from kuranet.errors import InputError
 from kuranet.readers.links import Links
 from kuranet.readers.messages import shown
 from kuranet.readers.source import Source
-from kuranet.readers.tables.attributes import WEIGHT_NAMES, weighted
+from kuranet.readers.tables.attributes import WEIGHT_NAMES, table_links
 from kuranet.readers.tables.ends import end_columns, heads_edges, is_edge_header, names_columns
 from kuranet.readers.tables.grid import Grid, filled_width
 from kuranet.readers.tables.header import commented_header, words_above_numbers
@@ -85,17 +85,18 @@ def read_edge_table(table: Table, source: Source, *, two_kinds: bool = False) ->
         source.note("the network is bipartite, so its nodes are named 'left 1', 'right 1' and so on")
     labels, (sources, targets) = index_nodes(ends, table.place, source)
     del ends
-    used: tuple[int, ...] = (first, second)
+    used = [first, second]
     both_ways = np.zeros((), bool)
     for n in table.named(("type",)):
         # Gephi's export says of each edge whether it is directed.
         if {cell.lower() for cell in table.sample(n)} <= {"directed", "undirected"}:
             both_ways = np.asarray(pc.equal(pc.utf8_lower(as_text(table.column(n))), "undirected"))
-            used += (n,)
+            used.append(n)
     one, other = table.title(first), table.title(second)
-    links = Links(labels, sources, targets, np.empty(0), None, both_ways=both_ways)
-    links = replace(links, orientation=f"{one} drives {other}", columns=f"{one} and {other}")
-    return weighted(links, table, used, source)
+    links = table_links(labels, sources, targets, table, source, used)
+    return replace(
+        links, both_ways=both_ways, orientation=f"{one} drives {other}", columns=f"{one} and {other}"
+    )
 
 
 def _starts_with_sizes(grid: Grid, source: Source) -> bool:
