@@ -125,8 +125,9 @@ def _respelled(cells: Any, what: str, place: Place, source: Source, delimiter: s
         source.note("commas in numbers were read as decimal marks")
     if (values := _cast(plain)) is not None:
         return values
-    odd = np.flatnonzero(np.asarray(pc.invert(pc.match_substring_regex(plain, _PLAIN))))
-    values = np.array(pc.cast(pc.if_else(pc.match_substring_regex(plain, _PLAIN), plain, "0"), pa.float64()))
+    usual = pc.match_substring_regex(plain, _PLAIN)
+    odd = np.flatnonzero(~np.asarray(usual))
+    values = np.array(pc.cast(pc.if_else(usual, plain, "0"), pa.float64()))
     rare = []
     for row, cell in zip(odd.tolist(), plain.take(odd).to_pylist(), strict=True):
         try:
@@ -146,8 +147,7 @@ def _decimal_mark(cells: Any, what: str, place: Place, delimiter: str | None) ->
         marked = pc.match_substring(cells, mark)
         if not pc.any(marked).as_py():
             continue
-        grouped = pc.match_substring_regex(cells, rf"^[-+−]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+(\{other}\d*)?$")
-        if pc.any(pc.and_not(marked, grouped)).as_py():
+        if pc.any(pc.and_not(marked, _grouped(cells, mark, other))).as_py():
             return mark
         if pc.any(pc.match_substring_regex(cells, rf"\{mark}.*[.,]")).as_py():
             return other
@@ -163,15 +163,19 @@ def _decimal_mark(cells: Any, what: str, place: Place, delimiter: str | None) ->
 
 def _with_decimal_point(cells: Any, decimal: str, *, strict: bool) -> Any:
     other = "." if decimal == "," else ","
-    if pc.any(pc.match_substring(cells, other)).as_py():
-        pattern = rf"^[-+−]?[1-9]\d{{0,2}}(\{other}\d{{3}})+(\{decimal}\d*)?$"
-        grouped = pc.match_substring_regex(cells, pattern)
-        ungrouped = pc.and_not(pc.match_substring(cells, other), grouped)
-        if not strict and pc.any(ungrouped).as_py():
+    marked = pc.match_substring(cells, other)
+    if pc.any(marked).as_py():
+        grouped = _grouped(cells, other, decimal)
+        if not strict and pc.any(pc.and_not(marked, grouped)).as_py():
             # Both marks serve as decimal marks here, so neither groups digits.
             return pc.replace_substring(cells, ",", ".")
         cells = pc.if_else(grouped, pc.replace_substring(cells, other, ""), cells)
     return pc.replace_substring(cells, ",", ".") if decimal == "," else cells
+
+
+def _grouped(cells: Any, thousands: str, decimal: str) -> Any:
+    """Which cells have their digits in groups of three, as 1,234.5 does."""
+    return pc.match_substring_regex(cells, rf"^[-+−]?[1-9]\d{{0,2}}(\{thousands}\d{{3}})+(\{decimal}\d*)?$")
 
 
 def _rare_number(cell: str) -> float | complex:
