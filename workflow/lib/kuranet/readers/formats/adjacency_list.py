@@ -1,7 +1,5 @@
 """Adjacency lists: a node, and then those that it drives. networkx cuts a quoted name at its space."""
 
-from dataclasses import replace
-
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -24,14 +22,12 @@ def list_links(grid: Grid, owners: pa.ChunkedArray, skipped: int, source: Source
     rest = pc.list_slice(grid.rows, skipped)
     cells = pc.list_flatten(rest)
     filled = np.asarray(pc.not_equal(cells, ""))
-    rows = np.r_[
-        np.arange(len(grid)), np.repeat(np.arange(len(grid)), np.asarray(pc.list_value_length(rest)))[filled]
-    ]
+    rows = np.r_[np.arange(len(grid)), np.asarray(pc.list_parent_indices(rest))[filled]]
     names = pa.chunked_array([*owners.chunks, *cells.filter(filled).chunks])
     labels, (nodes,) = index_nodes([names], lambda n: grid.place(rows[n]), source)
-    targets = nodes[len(grid) :]
-    links = Links(labels, nodes[rows[len(grid) :]], targets, np.ones(len(targets)), None)
-    return replace(links, orientation="the first node of a line drives the others")
+    sources, targets = nodes[rows[len(grid) :]], nodes[len(grid) :]
+    orientation = "the first node of a line drives the others"
+    return Links(labels, sources, targets, np.ones(len(targets)), None, orientation=orientation)
 
 
 def resembles_lists(grid: Grid) -> bool:
