@@ -107,14 +107,14 @@ def _check_array(data: memoryview, order: str) -> None:
             raise ValueError(f"an array cannot have the shape {shape}")
 
 
-def _flatten(content: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+def _flatten(content: dict[str, Any]) -> Iterator[tuple[str, Any]]:
     """Arrays by name, with struct fields as ``Problem.A`` and cells as ``SC{1}``."""
     for name, value in content.items():
         if not isinstance(value, Stored | sparse.sparray | np.ndarray) or isinstance(value, MatlabOpaque):
             continue
         if value.dtype.kind in "biufcU":
-            yield prefix + name, value
+            yield name, value
         elif isinstance(value, np.ndarray) and value.dtype.names and value.size == 1:
-            yield from _flatten({key: value[key].item() for key in value.dtype.names}, f"{prefix}{name}.")
+            yield from _flatten({f"{name}.{key}": value[key].item() for key in value.dtype.names})
         elif isinstance(value, np.ndarray) and value.dtype == object:
-            yield from _flatten({f"{name}{{{n}}}": c for n, c in enumerate(value.ravel("F"), 1)}, prefix)
+            yield from _flatten({f"{name}{{{n}}}": c for n, c in enumerate(value.ravel("F"), 1)})
