@@ -22,7 +22,8 @@ _INVISIBLE = ("\ufeff", "\u200b", "\u200e", "\u200f")
 def decode(source: Source) -> None:
     """Turn ``source.data`` into UTF-8 with Unix line ends and no invisible marks."""
     data = source.data
-    encoding = _marked(data) or source.options.encoding or _wide(data) or _declared(data)
+    certain = _marked(data) or source.options.encoding or _wide(data)
+    encoding = certain or _declared(data)
     if not encoding and len(_CONTROL.findall(data, 0, 2**12)) > 2:
         raise InputError("this is neither text nor a binary format that kuranet reads")
     guessed = False
@@ -30,7 +31,7 @@ def decode(source: Source) -> None:
         try:
             data = _recode(data, encoding or "utf-8")
         except InputError:
-            if encoding and (_marked(data) or source.options.encoding or _wide(data)):
+            if certain:
                 raise
             data, guessed = _code_page(data), True
         for mark in _INVISIBLE:

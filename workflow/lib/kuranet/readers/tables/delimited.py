@@ -80,12 +80,13 @@ def _belongs_to_words(
     even = len({len(row) for row in body[len(body) // 4 :]}) == 1
     if mark == "\t":
         padding = all(line.count("\t") == len(re.findall("[,;] *\t", line)) for line in sample)
-        aligned = any("\t\t" in line.strip() for line in sample) and even and len(words[0]) == len(body[0])
+        doubled = any("\t\t" in line.strip() for line in sample)
+        uneven = len({line.strip().count("\t") for line in sample}) > 1
+        aligned = even and (doubled or uneven) and len(words[0]) == len(body[0])
         # "1<tab>2 0.5" mixes tabs and spaces, whereas "area 1<tab>area 2" has names with spaces.
         cells = [cell.split() for line in sample for cell in line.split("\t") if " " in cell.strip()]
         mixed = bool(cells) and all(is_number(word) for cell in cells for word in cell)
-        uneven = len({line.strip().count("\t") for line in sample}) > 1
-        return padding or (even and mixed) or aligned or (even and uneven and len(words[0]) == len(body[0]))
+        return padding or aligned or (even and mixed)
     holders = [word for row in body for word in row if mark in word]
     if mark == ",":
         # In a column of lone values, one without a comma shows that the others are not pairs.

@@ -174,17 +174,12 @@ def _doubt(table: Table, free: list[int], better: tuple[int, int] | None) -> str
         return (
             f"{table.title(free[2])} also holds names, such as {shown(min(shared))}, or a name lacks quotes"
         )
-    if set(first) & set(second) and not any(map(_NO_NODE.fullmatch, keys)):
+    no_node = any(map(_NO_NODE.fullmatch, keys))
+    if set(first) & set(second) and not no_node:
         return None
     ones, others = (_names(table, n) for n in free[:2])
-    unlike = (
-        table.headed
-        and rest
-        and (
-            any(map(_NO_NODE.fullmatch, keys))
-            or (texts and not ones & others and not table.is_numeric(free[1]))
-        )
-    )
+    apart = texts and not ones & others and not table.is_numeric(free[1])
+    unlike = table.headed and rest and (no_node or apart)
     # A column of names that never repeat, and are never reached, more likely names the edges.
     unlike = unlike or (keys[0] in ("name", "id") and len(ones) == table.length > 3 and not ones & others)
     if unlike or (first and second and bool(ones) != bool(others)):

@@ -133,15 +133,15 @@ def _matrix_frame(grid: Grid, header: bool | None) -> tuple[int, int] | None:
     if bare and width == len(grid) > 2 and not (is_number(first[0]) or words or named_rows):
         return 0, 0
     mark = first[0] if _one_mark_on_diagonal(grid) and _has_numbers_for_labels(grid) else ""
+    labelled = words or blank_corner or not is_value(first[0]) or _short_header(grid)
     frames = {
-        (0, 0): not (words or named_rows or blank_corner or not is_value(first[0])),
-        (1, 1): words or blank_corner or not is_value(first[0]) or _short_header(grid),
+        (0, 0): not (labelled or named_rows),
+        (1, 1): labelled,
         (1, 0): not named_rows and (words or (width > 3 and is_counting(first[:width]))),
         (0, 1): not words and (named_rows or (width > 4 and is_counting([row[0] for row in grid.head]))),
     }
-    if _short_header(grid):
-        frames[0, 0] = False
-    elif len(set(first[1:width])) < width - 1 and 2 * sum(map(is_number, first)) > width:
+    repeats = len(set(first[1:width])) < width - 1
+    if repeats and 2 * sum(map(is_number, first)) > width and not _short_header(grid):
         # Labels differ from each other, so these are entries, even if one is faulty.
         frames[0, 0] = not (named_rows and not is_value(first[0]))
         frames[1, 1] = frames[1, 0] = False
@@ -209,12 +209,12 @@ def _is_broken_matrix(grid: Grid) -> bool:
     body = head if all(map(is_value, head[0][1:])) and head[0][0] else head[1:]
     if not body or not all(is_value(cell) for row in body for cell in row[1:]):
         return False
-    if not all(is_number(row[0]) for row in body):
-        return width > 3 and len(grid) <= 2 * width and len({row[0] for row in body}) == len(body) > 1
-    rows = [[_rough(cell) for cell in row[:MAX_EDGE_COLUMNS]] for row in body if len(row) > 1]
-    if width > MAX_EDGE_COLUMNS:
-        return body is head or len(grid) <= 2 * width
     short = len(grid) <= 2 * width
+    if not all(is_number(row[0]) for row in body):
+        return width > 3 and short and len({row[0] for row in body}) == len(body) > 1
+    if width > MAX_EDGE_COLUMNS:
+        return short or body is head
+    rows = [[_rough(cell) for cell in row[:MAX_EDGE_COLUMNS]] for row in body if len(row) > 1]
     return width > 2 and (short or body is head) and not _edge_like(rows, strict=short)
 
 
