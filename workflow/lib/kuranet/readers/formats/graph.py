@@ -31,11 +31,12 @@ def chosen_relations(names: dict[str, str], source: Source) -> list[str] | None:
             source.note(f"the relations {listed(names.values())} were added up; choose one with --relation")
         return None
     kept = [id_ for id_, name in names.items() if name.casefold() == str(choice).casefold()]
-    if not kept and str(choice) not in names:
+    kept = kept or [id_ for id_ in names if id_ == str(choice)]
+    if not kept:
         raise InputError(
             f"--relation asks for {shown(choice)}, but the file has {listed(names.values()) or 'none'}"
         )
-    source.note(f"read the relation {shown(names[(kept := kept or [str(choice)])[0]])}")
+    source.note(f"read the relation {shown(names[kept[0]])}")
     return kept
 
 

@@ -160,13 +160,14 @@ def _check_even(grid: Grid, source: Source) -> None:
     """Between spaces, a row of another length has lost a cell or holds a name with a space."""
     options = source.options
     chosen = options.weight is not None or (options.source is not None and options.target is not None)
-    if chosen or (grid.delimiter != " " and len({filled_width(row) < 3 for row in grid.head}) == 1):
+    alike = grid.delimiter != " " and len({filled_width(row) < 3 for row in grid.head}) == 1
+    if chosen or alike or declares_edges(grid):
         return
     counts = np.bincount(grid.widths)
     listing = np.count_nonzero(counts) > 2 and len({cells[0] for cells in grid.head}) == len(grid.head)
     advice = "; if each line lists a node and all its neighbours, give --format adjlist" * bool(listing)
     usual = f"but most rows have {counts.argmax()}{advice}"
-    odd = (grid.widths != counts.argmax()) & (not declares_edges(grid))
+    odd = grid.widths != counts.argmax()
     grid.refuse(odd, lambda row: f"{grid.text(row)} has {grid.widths[row]} cell(s), {usual}")
 
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -31,7 +31,7 @@ class Grid:
     unit: str = "line"
     delimiter: str | None = None
     preamble: Sequence[str] = ()
-    comment_lines: Sequence[int] = field(default=(), repr=False)
+    comment_lines: Sequence[int] = ()
 
     @classmethod
     def from_rows(cls, rows: Sequence[Sequence[str]], lines: Sequence[int], unit: str = "line") -> "Grid":

@@ -145,7 +145,8 @@ def match_labels(
     position |= {name: n for n, name in enumerate(stray, len(rows))}
     order = np.array([position[name] for name in columns])
     for side, names in (("row", stray), ("column", [rows[n] for n in np.setdiff1d(range(len(rows)), order)])):
-        if lack := names and f"{len(names)} node(s) have no {side}: {listed(names)}":
+        if names:
+            lack = f"{len(names)} node(s) have no {side}: {listed(names)}"
             source.note(f"rows and columns were matched by name; {lack}")
     return rows + stray, np.arange(len(rows)), order
 

@@ -76,7 +76,8 @@ def labels_or_ids(labels: Sequence[str], ids: Sequence[object], source: Source) 
     name, count = Counter(names).most_common(1)[0]
     if count > 1:
         source.note(f"several nodes are labelled {shown(name)}, so nodes are named by their numbers or ids")
-    return ids if count > 1 else names
+        return ids
+    return names
 
 
 def is_counting(labels: list[str]) -> bool:
@@ -95,7 +96,7 @@ def _encode(cells: pa.ChunkedArray) -> tuple[pa.Array, NDArray[np.int32]]:
             used = np.zeros(int(values.max()) + 1, bool)
             used[values] = True
             return pa.array(np.flatnonzero(used)), (np.cumsum(used, dtype=np.int32) - 1)[values]
-    if not is_text(cells) and not pa.types.is_integer(cells.type):
+    elif not is_text(cells):
         cells = as_text(cells)
     encoded = cells.dictionary_encode().chunks
     return encoded[-1].dictionary, np.concatenate([chunk.indices.to_numpy() for chunk in encoded])
