@@ -64,5 +64,5 @@ def _table(data: bytes, name: str, needed: tuple[int, ...], status: int, source:
         raise InputError(f"the rows of mpc.{name} must all have the same number of columns, at least {least}")
     table = np.ones((len(grid), status + 1))
     for n in (*needed, status) if status < grid.widths[0] else needed:
-        table[:, n] = parse_numbers(grid.column(n), "value", grid.place, source, " ").real
+        table[:, n] = parse_numbers(grid.column(n), "value", grid.place, source).real
     return table

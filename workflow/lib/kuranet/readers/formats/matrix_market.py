@@ -46,7 +46,7 @@ def read(source: Source) -> Links:
         rows, columns = _array_positions(size, symmetry)
     loops = rows == columns
     parts = [
-        parse_numbers(body.column(n), "entry", body.place, source, " ", loops) for n in range(first, width)
+        parse_numbers(body.column(n), "entry", body.place, source, loops=loops) for n in range(first, width)
     ]
     values = parts[0] + 1j * parts[1] if len(parts) == 2 else parts[0] if parts else np.ones(count)
     del grid, body

@@ -146,11 +146,8 @@ def _pairs(grid: Grid, count: int, source: Source) -> Block:
         return sources, targets, None
     if missing := pc.sum(absent).as_py():
         source.note(f"{missing} arc(s) or edge(s) have no value and were given the weight 1")
-    return (
-        sources,
-        targets,
-        parse_numbers(pc.if_else(absent, "1", cells), "weight", grid.place, source, " ", sources == targets),
-    )
+    cells = pc.if_else(absent, "1", cells)
+    return sources, targets, parse_numbers(cells, "weight", grid.place, source, loops=sources == targets)
 
 
 def _lists(grid: Grid, count: int) -> Block:
@@ -167,7 +164,7 @@ def _matrix(grid: Grid, count: int, first_mode: int, source: Source) -> Block:
         raise InputError(f"{grid.place(-1)}: the matrix has {len(cells)} entries, not {height} × {width}")
     ends, loops = np.cumsum(grid.widths), np.eye(height, width, dtype=bool).ravel() & (not first_mode)
     values = parse_numbers(
-        cells, "entry", lambda n: grid.place(int(ends.searchsorted(n, "right"))), source, " ", loops
+        cells, "entry", lambda n: grid.place(int(ends.searchsorted(n, "right"))), source, loops=loops
     )
     at = np.flatnonzero(values)
     rows, columns = at // width, at % width + first_mode

@@ -53,7 +53,7 @@ def is_text(cells: Any) -> bool:
 
 
 def parse_numbers(
-    cells: Any, what: str, place: Place, source: Source, delimiter: str | None, loops: Any = False
+    cells: Any, what: str, place: Place, source: Source, delimiter: str | None = None, loops: Any = False
 ) -> Values:
     """An Arrow column as finite floats, or as complex numbers if it is written so."""
     values = parse_with_gaps(cells, what, place, source, delimiter)
