@@ -96,7 +96,7 @@ def parse_positions(cells: Any, count: int, place: Place) -> NDArray[np.int32]:
     """Node numbers from 1 to ``count``, as positions from 0."""
     values = _cast(cells)
     if values is None:
-        bad = _first(pc.invert(pc.match_substring_regex(cells, _PLAIN)))
+        bad = pc.index(pc.match_substring_regex(cells, _PLAIN), False).as_py()
     elif (valid := (values >= 1) & (values <= count) & (values == np.floor(values))).all():
         return values.astype(np.int32) - 1
     else:
@@ -111,10 +111,6 @@ def _cast(cells: Any) -> NDArray[np.float64] | None:
         return np.asarray(pc.cast(cells, pa.float64(), safe=False))
     except (pa.ArrowInvalid, pa.ArrowNotImplementedError):
         return None
-
-
-def _first(mask: Any) -> int:
-    return pc.index(mask, True).as_py()
 
 
 def _respelled(cells: Any, what: str, place: Place, source: Source, delimiter: str | None) -> Values:
@@ -152,7 +148,7 @@ def _decimal_mark(cells: Any, what: str, place: Place, delimiter: str | None) ->
         if pc.any(pc.match_substring_regex(cells, rf"\{mark}.*[.,]")).as_py():
             return other
         if doubtful is None and (mark == "," or delimiter == ";"):
-            doubtful = _first(marked)
+            doubtful = pc.index(marked, True).as_py()
     if doubtful is not None:
         raise InputError(
             f"{place(doubtful)}: the {what} {shown(cells[doubtful])} may hold a decimal mark or a thousands "
