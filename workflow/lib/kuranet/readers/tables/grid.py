@@ -80,8 +80,7 @@ class Grid:
             offsets = block.offsets.to_numpy()
             wanted = offsets[:-1] + index
             absent = wanted >= offsets[1:]
-            cells = block.values.take(pa.array(wanted, mask=absent))
-            pieces.append(cells.fill_null("") if absent.any() else cells)
+            pieces.append(block.values.take(pa.array(wanted, mask=absent)).fill_null(""))
         return pa.chunked_array(pieces, pa.string())
 
     def first_filled(self, start: int) -> int | None:

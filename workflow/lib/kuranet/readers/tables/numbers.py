@@ -63,7 +63,7 @@ def parse_numbers(
 def parse_with_gaps(cells: Any, what: str, place: Place, source: Source, delimiter: str | None) -> Values:
     """An Arrow column as numbers, with NaN where a value is missing."""
     if is_text(cells):
-        cells, decimal = cells.fill_null("") if cells.null_count else cells, source.options.decimal
+        cells, decimal = cells.fill_null(""), source.options.decimal
         values = _cast(cells) if decimal != "," and (decimal or delimiter != ";") else None
         return _respelled(cells, what, place, source, delimiter) if values is None else values
     if (values := _cast(cells)) is None:
