@@ -3,12 +3,14 @@
 Names load on first use, so that a short workflow job pays only for the modules it needs.
 """
 
+from functools import cache
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from kuranet.moved import MOVED, keep_old_module_names
 from kuranet.version import __version__
 
+# Type checkers read these imports, and so does ``_homes``.
 if TYPE_CHECKING:
     from kuranet.analysis.diagnostics import inspect_network
     from kuranet.analysis.frequency_shape import FrequencyWarning
@@ -72,36 +74,27 @@ __all__ = [
     "write_report",
 ]
 
-_MODULES = {
-    "curve": ("Curve",),
-    "analysis.diagnostics": ("inspect_network",),
-    "distributions": ("Gaussian", "Lorentzian", "Measured", "Parabola"),
-    "errors": ("ConvergenceError", "InputError", "KuranetError", "NotApplicableError"),
-    "analysis.frequency_shape": ("FrequencyWarning",),
-    "analysis.full_locking": ("FullLocking", "full_locking_coupling"),
-    "generators": ("example_network", "generate"),
-    "network": ("Network",),
-    "analysis.onset": ("critical_coupling", "mean_field_coupling", "phase_locked_order"),
-    "analysis.ranking": ("Ranking", "importance"),
-    "readers": ("read_frequencies", "read_network"),
-    "readers.nodes": ("read_node_labels", "read_node_matrix"),
-    "report": ("answer", "write_report"),
-    "store.results": ("Results", "open_results"),
-    "simulation": ("Recording", "integrate", "record", "simulate", "simulate_curve"),
-    "spectrum": ("full_spectrum", "leading_eigenvalue", "leading_mode"),
-    "theory": ("corrected_onset", "predict", "predict_curve"),
-}
 _PACKAGES = ("figures", "generators")
 
 keep_old_module_names()
 
 
+@cache
+def _homes() -> dict[str, str]:
+    """The module from which this file imports each name."""
+    import ast
+    from pathlib import Path
+
+    tree = ast.parse(Path(__file__).read_bytes())
+    imports = [node for node in ast.walk(tree) if isinstance(node, ast.ImportFrom)]
+    return {alias.name: str(node.module) for node in imports for alias in node.names}
+
+
 def __getattr__(name: str) -> Any:
     if name in _PACKAGES or f"kuranet.{name}" in MOVED:
         return import_module(f"kuranet.{name}")
-    for module, names in _MODULES.items():
-        if name in names:
-            return getattr(import_module(f"kuranet.{module}"), name)
+    if name in __all__:
+        return getattr(import_module(_homes()[name]), name)
     raise AttributeError(f"module 'kuranet' has no attribute {name!r}")
 
 
