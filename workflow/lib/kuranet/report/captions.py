@@ -25,31 +25,20 @@ def captioned_pictures(results: Results) -> Iterator[Picture]:
     """All that may apply. Drawing one says whether the run has what it needs."""
     first, best, summary = results.first, results.best_theory, results.summary
     simulated, count = (summary["method"] == "simulation").any(), summary["realizations"].max()
-    mapped = bool(results.swept) and len(summary[results.swept].drop_duplicates()) > 1
-    if mapped:
+    if results.swept and len(summary[results.swept].drop_duplicates()) > 1:
         yield Picture(
             pictures.plot_map,
             "The map",
-            "Each cell is one setting, coloured by the measure named on its scale, which theory and"
-            " simulation share. R near 1 means that all nodes are in phase. High metastability means that R"
-            " keeps swinging. The collective frequency is that of the synchronized group, and is grey where"
-            " there is none.",
+            "R near 1 means that all nodes are in phase. High metastability means that R keeps swinging. The"
+            " collective frequency is that of the synchronized group, and is grey where there is none.",
         )
-    marks = [when(simulated, "triangles are the simulation"), best and f"lines are {theory_name(best)}"]
+    bars = when(simulated, ", and bars their standard deviation")
     yield Picture(
         pictures.plot_order,
         "Order against the coupling",
-        f"Synchronization sets in where the curves climb. {sentence(listed([*filter(None, marks)]))}"
-        + when(
-            count > 1,
-            f" Values are means of {count}"
-            f" realizations{when(simulated, ', and bars their standard deviation')}.",
-        )
-        + when(mapped, " Each colour is one value of the sweep.")
-        + when(
-            simulated and not mapped and summary["coupling"].min() == 0,
-            " The dotted line is the level without coupling.",
-        ),
+        "Synchronization sets in where the curves climb."
+        + (f" Lines are {theory_name(best)}." if best else "")
+        + when(count > 1, f" Values are means of {count} realizations{bars}."),
     )
     compared = not first.ranking.empty
     if summary["method"].nunique() > 1:

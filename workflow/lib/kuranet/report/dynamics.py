@@ -85,11 +85,8 @@ def _rise(results: Results, curve: pd.DataFrame) -> str:
         also = "".join(f" and R = {value:.2f}" for value in present(curve, "global_r_mean"))
         return f"r = {r[0]:.2f}{also} at the only coupling, {coupling(results, k[0])}"
     if not _has_risen(r):
-        flat = (
-            f"{r.min():.2f}"
-            if f"{r.min():.2f}" == f"{r.max():.2f}"
-            else f"between {r.min():.2f} and {r.max():.2f}"
-        )
+        low, high = f"{r.min():.2f}", f"{r.max():.2f}"
+        flat = low if low == high else f"between {low} and {high}"
         return f"r stays {flat} over {coupling(results, *k)}, and so marks no onset"
     top = int(r.argmax())
     half = crossing(k[: top + 1], r[: top + 1], (r[0] + r[top]) / 2)
@@ -111,11 +108,11 @@ def _has_risen(r: np.ndarray) -> bool:
 
 def _full_locking(results: Results) -> Iterator[str]:
     networks = results.networks
-    quiet = " Without the noise," if any(present(networks, "noise")) else ""
+    quiet = when(any(present(networks, "noise")), "without the noise, ")
     if weakest := present(networks, "full_locking_coupling"):
         start = f"from {_drawn(results, weakest)}" if max(weakest) else "at any coupling above 0"
         some = when(len(weakest) < len(networks), share_of_realizations(len(weakest), len(networks)))
-        yield sentence(f"{quiet} a stable state with all nodes locked exists{some} {start}".strip())
+        yield sentence(f"{quiet}a stable state with all nodes locked exists{some} {start}")
     elif reasons := present(networks, "no_full_locking"):
         yield sentence(f"No coupling for full locking can be given: {reasons[0]}")
 
@@ -127,13 +124,13 @@ def _end(results: Results, curve: pd.DataFrame, runs: pd.DataFrame, source: str)
         if present(curve, "locked_share_mean")
         else np.full(len(k), np.nan)
     )
+    weakest = present(results.networks, "full_locking_coupling")
     locked = np.logical_and.accumulate(((shares == 1) & (k > 0))[::-1])[::-1]
     if locked[-1]:
         every = share_of_realizations(*[runs["realization"].nunique()] * 2)
         onward = "from" if locked.sum() > 1 else "at"
         start = k[locked.argmax()]
-        early = start < max(present(results.networks, "full_locking_coupling"), default=0)
-        doubt = when(early, ", though slow slips may have gone unseen")
+        doubt = when(start < max(weakest, default=0), ", though slow slips may have gone unseen")
         yield f"{source}, every node is locked{every} {onward} {coupling(results, start)}{doubt}."
         return
     state = when(
@@ -142,12 +139,10 @@ def _end(results: Results, curve: pd.DataFrame, runs: pd.DataFrame, source: str)
     if len(k) == 1:
         yield from [f"There{state}."] if state else []
         return
-    weakest = present(results.networks, "full_locking_coupling")
     # What r and the locked share gain when k doubles, from couplings that were really run.
     earlier = np.flatnonzero((k >= k[-1] / 2.2) & (k <= k[-1] / 1.3))[:1]
-    gains = np.abs([1 - r[earlier] / (r[-1] or 1), shares[-1] - shares[earlier]]) / np.log2(
-        k[-1] / k[earlier]
-    )
+    doublings = np.log2(k[-1] / k[earlier])
+    gains = np.abs([1 - r[earlier] / (r[-1] or 1), shares[-1] - shares[earlier]]) / doublings
     if not state and len(weakest) == len(results.networks) and max(weakest) <= k[-1]:
         verdict = "the sweep has gone past that"
     elif max(weakest, default=0) > k[-1] or (r[-1] > 0 and (gains > LEVEL).any()):
@@ -168,11 +163,7 @@ def _uncoupled(curve: pd.DataFrame) -> Iterator[str]:
         "r measures how steady each node's input is, and inputs that turn at one rate are steady by"
         " themselves, so here a high r does not show synchronization."
         if r > 0.5
-        else (
-            "Values near these are no sign of synchronization."
-            if also
-            else "Values near this are no sign of synchronization."
-        )
+        else "Such values are no sign of synchronization."
     )
     yield f"Without any coupling, r = {r:.2f}{also}. {meaning}"
 
@@ -230,12 +221,8 @@ def _stories(results: Results, runs: pd.DataFrame) -> Iterator[str]:
             if run["locked_share"] >= 0.9
             else "r weighs most the nodes that drive others, while R counts all alike, those that drift too"
         )
-    elif run["locked_share"] >= 0.9 and any(present(results.networks, "negative_share")):
-        reason = "the nodes are largely in phase, but inputs of opposite sign cancel in r"
     elif run["locked_share"] >= 0.9:
-        reason = (
-            "the nodes are largely in phase, but their inputs arrive with different phases, which cancel in r"
-        )
+        reason = "the nodes are largely in phase, but inputs of different phase or opposite sign cancel in r"
     else:
         reason = "R counts phases that agree at any moment, and r only inputs that add up and keep one rate"
     total = runs["realization"].nunique()

@@ -47,11 +47,7 @@ def write_report(results: Results, path: str | Path) -> None:
     >>> write_report(open_results("study"), "report.html")  # doctest: +SKIP
     """
     parts = [results.select(name) for name in results.examples] if len(results.examples) > 1 else [results]
-    lines = [
-        HEAD,
-        _tag("title", _title(parts[0]) if len(parts) == 1 else "Synchronization"),
-        "<main>",
-    ]
+    lines = [HEAD, _tag("title", _title(parts[0]) if len(parts) == 1 else "Synchronization"), "<main>"]
     for part in parts:
         lines += _example(part)
     lines.append(_tag("h2", "To rebuild this report"))
