@@ -51,18 +51,12 @@ def signed(sheet: Sheet) -> Figure:
     sheet.means(axes, summary, "tat", linestyle=SOLID)
     # As in the paper, the FDA has bars only where they would show.
     fda = summary[summary["method"] == "fda"]
-    sheet.means(
-        axes, fda, "fda", linestyle=SHORT_DASH, bars=fda["r2_std"].max() > 0.01 * fda["r2_mean"].max()
-    )
-    width = 0.016 * np.ptp(summary["k_over_kc"])
-    for k, mean, spread in (
-        summary.loc[summary["method"] == "tat", ["k_over_kc", "r2_mean", "r2_std"]].dropna().to_numpy()
-    ):
-        axes.add_patch(
-            Ellipse(
-                (k, mean), width, 2 * spread, fill=False, color=sheet.colour("tat"), linewidth=0.6, zorder=3
-            )
-        )
+    visible = fda["r2_std"].max() > 0.01 * fda["r2_mean"].max()
+    sheet.means(axes, fda, "fda", linestyle=SHORT_DASH, bars=visible)
+    tat = summary.loc[summary["method"] == "tat", ["k_over_kc", "r2_mean", "r2_std"]].dropna()
+    width, colour = 0.016 * np.ptp(summary["k_over_kc"]), sheet.colour("tat")
+    for k, mean, std in tat.to_numpy():
+        axes.add_patch(Ellipse((k, mean), width, 2 * std, fill=False, color=colour, linewidth=0.6, zorder=3))
     locked = sheet.tables["networks"]["phase_locked_r"].mean()
     line = axes.axhline(locked**2, color=GREY, linestyle=DASH_DOT, linewidth=0.8, label="Phase locked")
     axes.update_datalim([(1, 1.03 * locked**2)])
@@ -78,20 +72,13 @@ def tracking(sheet: Sheet) -> Figure:
     wanted = sheet.options["k_over_kc"] or curves["k_over_kc"].max()
     distance = (curves["k_over_kc"] - wanted).abs()
     rows = curves.loc[distance.groupby([curves["method"], curves["realization"]]).idxmin()]
-    r2 = rows.pivot(index="realization", columns="method", values="r").reindex(
-        columns=["simulation", "tat", "fda"]
-    )
-    r2 = 1000 * r2**2
+    r = rows.pivot(index="realization", columns="method", values="r")
+    r2 = 1000 * r.reindex(columns=["simulation", "tat", "fda"]) ** 2
     ends = [r2.min(axis=None), r2.max(axis=None)]
     for axes, method, marker in zip(panels, ("tat", "fda"), "^s", strict=True):
         axes.plot(ends, ends, color=GREY, linewidth=0.8, label="Identity")
-        axes.plot(
-            r2["simulation"],
-            r2[method],
-            **sheet.line(
-                method, linestyle="none", marker=marker, markerfacecolor="none", markersize=5, label=None
-            ),
-        )
+        look = sheet.line(method, linestyle="none", marker=marker, markerfacecolor="none", label=None)
+        axes.plot(r2["simulation"], r2[method], markersize=5, **look)
         axes.set(xlabel="Simulated $10^3 r^2$", ylabel=f"{method.upper()} $10^3 r^2$", aspect="equal")
         axes.legend(loc="lower right", title=f"{RELATIVE} = {rows['k_over_kc'].median():.3g}")
     letter(panels, ["", ""])
@@ -104,14 +91,9 @@ def spectrum(sheet: Sheet) -> Figure:
     rows = sheet.tables["spectrum"].sort_values("real", ascending=False)
     draw_spectrum(axes, rows, sheet.colour("fda"))
     leader, radius = rows["real"].iloc[0], np.hypot(rows["real"], rows["imag"]).iloc[1:].max()
-    for text, x, side in (
-        (
-            rf"$\lambda$ = {leader:.1f}" + f"\nEq. (41): {rows['mean_field_eigenvalue'].iloc[0]:.1f}",
-            leader,
-            "right",
-        ),
-        (rf"$\rho$ = {radius:.1f}" + f"\nEq. (40): {rows['bulk_radius'].iloc[0]:.1f}", 1.1 * radius, "left"),
-    ):
-        axes.annotate(text, (x, 0.3 * radius), horizontalalignment=side)
+    estimate, bulk = rows[["mean_field_eigenvalue", "bulk_radius"]].iloc[0]
+    height = 0.3 * radius
+    axes.annotate(f"$\\lambda$ = {leader:.1f}\nEq. (41): {estimate:.1f}", (leader, height), ha="right")
+    axes.annotate(f"$\\rho$ = {radius:.1f}\nEq. (40): {bulk:.1f}", (1.1 * radius, height), ha="left")
     legend_below(figure, 3)
     return figure

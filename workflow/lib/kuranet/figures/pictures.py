@@ -200,13 +200,10 @@ def plot_phase_locking(results: Results) -> Figure:
         figure.subplots_adjust(left=0.06, right=0.87, wspace=0.08)
         for axes, (title, rows) in zip(panels, matrices.items(), strict=True):
             names = rows["node"].unique()
-            matrix = (
-                rows.pivot(index="node", columns="other", values="phase_locking").loc[names, names].to_numpy()
-            )
-            order = (
-                np.arange(len(names)) if nodes is None else _by_group(nodes, names, rows["coupling"].iloc[0])
-            )
-            image = axes.imshow(matrix[np.ix_(order, order)], vmin=0, vmax=1, interpolation="nearest")
+            pairs = rows.pivot(index="node", columns="other", values="phase_locking")
+            if nodes is not None:
+                names = names[_by_group(nodes, names, rows["coupling"].iloc[0])]
+            image = axes.imshow(pairs.loc[names, names], vmin=0, vmax=1, interpolation="nearest")
             axes.set(title=title, xlabel=f"{len(names)} nodes", xticks=[], yticks=[], frame_on=False)
             axes.xaxis.set_label_coords(0.5, -0.04)
         figure.colorbar(
@@ -246,20 +243,11 @@ def plot_importance(results: Results) -> Figure:
             rise = 100 * rows["change"].to_numpy()
             longest = np.abs(rise[np.isfinite(rise)]).max(initial=0) or 100
             axes.barh(range(len(rise)), np.minimum(rise, longest), color="#a6d3f0", height=0.85)
+            plain: dict[str, Any] = {"transform": axes.get_yaxis_transform(), "parse_math": False}
             for place, (label, value) in enumerate(zip(labels, rise, strict=True)):
-                at: dict[str, Any] = {
-                    "y": place,
-                    "va": "center",
-                    "transform": axes.get_yaxis_transform(),
-                    "parse_math": False,
-                }
-                axes.text(0.02, s=label, **at)
-                axes.text(
-                    0.99,
-                    s=f"{number(value, 2)}%" if np.isfinite(value) else "no onset left",
-                    ha="right",
-                    **at,
-                )
+                amount = f"{number(value, 2)}%" if np.isfinite(value) else "no onset left"
+                axes.text(0.02, place, label, va="center", **plain)
+                axes.text(0.99, place, amount, va="center", ha="right", **plain)
             axes.set(
                 title=title, xlabel="Rise of $k_c$ on removal (%)", yticks=[], ylim=(len(rise) - 0.4, -0.6)
             )

@@ -21,6 +21,7 @@ from kuranet.figures.style import (
     letter,
 )
 
+BARS: dict[str, Any] = {"elinewidth": 0.6, "capsize": 1.5}
 CASE_LOOKS = [
     {"color": "#000000", "marker": "o"},
     {"color": "#0072B2", "marker": "s"},
@@ -35,8 +36,7 @@ def cases(sheet: Sheet) -> Figure:
 
 def phase_lags(sheet: Sheet) -> Figure:
     """r above and Ω below, one column a case."""
-    summary = sheet.tables["summary"]
-    members = [rows for _, rows in summary.groupby("example", sort=False)]
+    members = _members(sheet.tables["summary"])
     figure, panels = sheet.panels(2, len(members), width=2, aspect=0.95, sharex=True, sharey="row")
     for rows, above, below in zip(members, panels, panels[len(members) :], strict=False):
         sheet.means(above, rows, "simulation", y="r")
@@ -106,7 +106,7 @@ def fluctuation_parts(sheet: Sheet) -> Figure:
 def sparse(sheet: Sheet) -> Figure:
     """Mean r, one row a case and one column a swept value."""
     summary = sheet.tables["summary"]
-    members = [rows for _, rows in summary.groupby("example", sort=False)]
+    members = _members(summary)
     shape = summary["case"].nunique(), summary["value"].nunique(dropna=False)
     figure, panels = sheet.panels(*shape, width=2.3, aspect=0.9, sharex=True, sharey=True)
     for axes, rows in zip(panels, members, strict=True):
@@ -128,14 +128,8 @@ def scale_free(sheet: Sheet) -> Figure:
         axes, column = (onsets, "ratio") if method == "simulation" else (gaps, "distance")
         found = rows.groupby("example")[column].agg(["mean", "std"]).reindex(members)
         look = sheet.line(str(method), linestyle="none", marker="o", markersize=3, label=None)
-        axes.errorbar(
-            places + (0.13 * index - 0.4 if index else 0),
-            found["mean"],
-            found["std"],
-            elinewidth=0.6,
-            capsize=1.5,
-            **look,
-        )
+        shift = 0.13 * index - 0.4 if index else 0
+        axes.errorbar(places + shift, found["mean"], found["std"], **BARS, **look)
     for axes in (onsets, gaps):
         axes.set_xticks(places, [chr(ord("a") + place) for place in places])
     onsets.axhline(1, color=GREY, linewidth=0.5)
@@ -151,16 +145,15 @@ def sign_and_direction(sheet: Sheet) -> Figure:
     figure, panels = sheet.panels(summary["case"].nunique(), columns, width=2.3, aspect=1.15)
     titles = []
     for row, (case, of_case) in enumerate(summary.groupby("case", sort=False)):
-        members = [rows for _, rows in of_case.groupby("example", sort=False)]
+        members = _members(of_case)
+        first = row * columns
         if spectra is not None:
-            draw_spectrum(
-                panels[row * columns], spectra[spectra["example"] == members[-1]["example"].iloc[0]], GREY
-            )
+            draw_spectrum(panels[first], spectra[spectra["example"] == members[-1]["example"].iloc[0]], GREY)
         titles.append(f"{_words(case)}, q = {members[-1]['value'].iloc[0]:.2g}")
         for column, rows in enumerate(members, start=1):
-            _curves(sheet, panels[row * columns + column], rows)
+            _curves(sheet, panels[first + column], rows)
             if row:
-                panels[row * columns + column].sharey(panels[column])
+                panels[first + column].sharey(panels[column])
             titles.append(f"q = {rows['value'].iloc[0]:.2g}")
     for axes in panels:
         axes.autoscale()
@@ -169,9 +162,13 @@ def sign_and_direction(sheet: Sheet) -> Figure:
     return figure
 
 
+def _members(summary: pd.DataFrame) -> list[pd.DataFrame]:
+    return [rows for _, rows in summary.groupby("example", sort=False)]
+
+
 def _curve_grid(sheet: Sheet, spare: int) -> tuple[Figure, list[Axes]]:
     """A panel for each member, and ``spare`` empty ones after them."""
-    members = [rows for _, rows in sheet.tables["summary"].groupby("example", sort=False)]
+    members = _members(sheet.tables["summary"])
     count = len(members) + spare
     figure, panels = sheet.panels(ceil(count / 3), 3, width=2, aspect=0.85)
     for axes, rows in zip(panels, members, strict=False):
@@ -193,12 +190,9 @@ def _against(axes: Axes, rows: pd.DataFrame, column: str) -> None:
     """Each case's mean and standard deviation of a column, at each swept value's mean ``x``."""
     for index, (case, of_case) in enumerate(rows.groupby("case", sort=False)):
         found = of_case.groupby("value").agg(x=("x", "mean"), mean=(column, "mean"), std=(column, "std"))
-        look: dict[str, Any] = CASE_LOOKS[index % len(CASE_LOOKS)] | {
-            "linestyle": SHORT_DASH if index else SOLID
-        }
-        axes.errorbar(
-            found["x"], found["mean"], found["std"], elinewidth=0.6, capsize=1.5, label=_words(case), **look
-        )
+        look: dict[str, Any] = {"label": _words(case), "linestyle": SHORT_DASH if index else SOLID}
+        look |= CASE_LOOKS[index % len(CASE_LOOKS)]
+        axes.errorbar(found["x"], found["mean"], found["std"], **BARS, **look)
 
 
 def _title(rows: pd.DataFrame) -> str:
