@@ -75,10 +75,8 @@ def _doubt(claim: Claim, run: Evidence, measured: float) -> float:
 def as_markdown(verdicts: pd.DataFrame) -> str:
     """The verdicts, one table an example."""
     counts = ", ".join(f"{verdict}: {(verdicts['verdict'] == verdict).sum()}" for verdict in VERDICTS)
-    lines = ["# The paper's claims", "", f"Of {len(verdicts)} claims, {counts}.", ""]
-    lines += [
-        "The bounds are kuranet's reading of the paper's words. An undecided claim could go either way."
-    ]
+    caution = "The bounds are kuranet's reading of the paper's words. An undecided claim could go either way."
+    lines = ["# The paper's claims", "", f"Of {len(verdicts)} claims, {counts}.", "", caution]
     for example, rows in verdicts.groupby("example", sort=False):
         lines += [
             "",
@@ -91,7 +89,7 @@ def as_markdown(verdicts: pd.DataFrame) -> str:
             measured = "" if np.isnan(row["measured"]) else f"{row['measured']:.4g}"
             verdict = f"**{DIFFERS}**" if row["verdict"] == DIFFERS else row["verdict"]
             note = f" ({row['note']})" if row["note"] else ""
-            low, high = row.get("interval_low", np.nan), row.get("interval_high")
+            low, high = row["interval_low"], row["interval_high"]
             interval = "" if np.isnan(low) else f"{low:.4g} to {high:.4g}"
             cells = (row["claim"], row["paper"], measured, interval, row["criterion"], verdict + note)
             lines.append(f"| {' | '.join(cells)} |")
@@ -101,6 +99,6 @@ def as_markdown(verdicts: pd.DataFrame) -> str:
 def _bounds(claim: Claim) -> str:
     if np.isinf(claim.low):
         return f"at most {claim.high:.4g}"
-    return (
-        f"at least {claim.low:.4g}" if np.isinf(claim.high) else f"from {claim.low:.4g} to {claim.high:.4g}"
-    )
+    if np.isinf(claim.high):
+        return f"at least {claim.low:.4g}"
+    return f"from {claim.low:.4g} to {claim.high:.4g}"

@@ -16,9 +16,7 @@ from kuranet.pipeline.freshness import Freshness
 from kuranet.pipeline.importing import files_in
 from kuranet.pipeline.leftovers import left_behind, unwanted_tables
 from kuranet.pipeline.ownership import own_files
-from kuranet.store.files import PROVENANCE, UNMARKED, refuse_newer, stamp, write_text
-
-__all__ = ["describe", "kept_realizations", "refuse_newer", "unwanted_tables", "write_provenance"]
+from kuranet.store.files import PROVENANCE, UNMARKED, stamp, write_text
 
 MIXED = "The tables were made with different settings. Each has its own in its metadata."
 

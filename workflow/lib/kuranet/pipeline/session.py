@@ -24,6 +24,7 @@ from kuranet.pipeline.graph import Graph, Task
 from kuranet.pipeline.importing import CACHE, cached_path, survey_path
 from kuranet.pipeline.internals import Engine
 from kuranet.pipeline.job import paths_in
+from kuranet.pipeline.leftovers import unwanted_tables
 from kuranet.pipeline.plan import Plan
 from kuranet.store.files import PROVENANCE, refuse_newer, warnings_in
 
@@ -168,7 +169,7 @@ class Session:
             # The page needs no more, and Snakemake cannot run a long command in a folder with $ in its name.
             examples = record["config"]["examples"]
             record["config"]["examples"] = {name: examples[name] for name in self.plan.run}
-            return {"provenance": record, "unwanted": provenance.unwanted_tables(self.graph)}
+            return {"provenance": record, "unwanted": unwanted_tables(self.graph)}
         return {"threads": threads} if task.script in ("simulate", "record") else {}
 
     def _launcher(self) -> list[str]:
