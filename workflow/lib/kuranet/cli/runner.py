@@ -23,8 +23,6 @@ from kuranet.store.files import read_metadata, refuse_newer, write_text
 if TYPE_CHECKING:
     from kuranet.pipeline.plan import Plan
 
-__all__ = ["EXAMPLE", "WORKFLOW", "Run", "read_config"]
-
 # The name of the one example of `analyze`.
 EXAMPLE = "network"
 IDENTITY = ".input.json"
@@ -77,7 +75,7 @@ class Run:
                 # Snakemake's own options may add to the config. Otherwise a refusal need not wait for it.
                 if not (extra or profile):
                     _ = self.plan
-                if (profile or extra) and not builds(options):
+                elif not builds(options):
                     print("".join(self._snakemake(targets, options, Path(scratch))[0]), end="")
                     return False
                 with self._locked():
@@ -236,11 +234,9 @@ def _ending_in_order() -> Iterator[None]:
 def _plain(identity: dict[str, Any]) -> dict[str, Any]:
     """As JSON gives it back, without the defaults that the first release recorded too."""
     given = {key: value for key, value in identity.items() if value or (key, value) == ("header", False)}
-    return json.loads(
-        json.dumps(
-            {key: value for key, value in given.items() if (key, value) != ("rows", "sources")}, default=str
-        )
-    )
+    if given.get("rows") == "sources":
+        del given["rows"]
+    return json.loads(json.dumps(given, default=str))
 
 
 def _identity_of(network: dict[str, Any], frequencies: dict[str, Any]) -> dict[str, Any]:
@@ -256,7 +252,7 @@ def _anchor_files(values: dict[str, Any]) -> dict[str, Any]:
     anchored = {
         key: _anchor_files(value) if isinstance(value, dict) else value for key, value in values.items()
     }
-    files = side_files(values) | (
-        {"file": Path(values["file"])} if isinstance(values.get("file"), str) else {}
-    )
+    files = side_files(values)
+    if isinstance(values.get("file"), str):
+        files["file"] = Path(values["file"])
     return anchored | {key: str(path.absolute()) for key, path in files.items()}

@@ -10,7 +10,7 @@ import pandas as pd
 from kuranet.errors import printable
 from kuranet.model import Model
 from kuranet.report import answer
-from kuranet.report.phrases import present
+from kuranet.report.phrases import present, when
 from kuranet.store.quantities import listed, sentence
 from kuranet.store.results import Results, open_results
 from kuranet.store.tables import SET_R, within_validity
@@ -64,10 +64,9 @@ def _axis(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def _shown(title: str, table: pd.DataFrame) -> str:
-    text = table.fillna("").to_string(index=False)
-    return (
-        title + "; * not converged in some realization" * ("* " in text or "*\n" in text + "\n") + f"\n{text}"
-    )
+    table = table.fillna("")
+    starred = any(cell.endswith("*") for cell in table.to_numpy().flat)
+    return f"{title}{when(starred, '; * not converged in some realization')}\n{table.to_string(index=False)}"
 
 
 def _curve(results: Results) -> str:

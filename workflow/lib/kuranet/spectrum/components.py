@@ -42,9 +42,8 @@ class Components:
         if len(self.sizes) == 1:
             return self.matrix
         inner = self.matrix[self._order]
-        inner.data[
-            np.repeat(self.labels[self._order], np.diff(inner.indptr)) != self.labels[inner.indices]
-        ] = 0
+        targets = np.repeat(self.labels[self._order], np.diff(inner.indptr))
+        inner.data[targets != self.labels[inner.indices]] = 0
         inner.eliminate_zeros()
         position = np.argsort(self._order).astype(inner.indices.dtype)
         return sparse.csr_array((inner.data, position[inner.indices], inner.indptr), inner.shape)
@@ -153,11 +152,9 @@ class Components:
             return None
         if len(tied) > 1:
             # A leader that drives another would push it at resonance, so only the last ones have a vector.
-            entries = matrix.tocoo()
-            entering = (self.labels[entries.row] != self.labels[entries.col]) & np.isin(self.labels, tied)[
-                entries.row
-            ]
-            drivers = self.labels[_reached(matrix, entries.col[entering])]
+            rows, columns = matrix.tocoo().coords
+            entering = (self.labels[rows] != self.labels[columns]) & np.isin(self.labels, tied)[rows]
+            drivers = self.labels[_reached(matrix, columns[entering])]
             tied = np.setdiff1d(tied, drivers).tolist()
         vector = np.zeros(len(self.labels), dtype=np.result_type(matrix.dtype, value))
         for label in tied:
