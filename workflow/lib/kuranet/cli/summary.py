@@ -10,6 +10,7 @@ import pandas as pd
 from kuranet.errors import printable
 from kuranet.model import Model
 from kuranet.report import answer
+from kuranet.report.dynamics import describe_strain
 from kuranet.report.phrases import present, when
 from kuranet.store.quantities import listed, sentence
 from kuranet.store.results import Results, open_results
@@ -93,8 +94,7 @@ def _curve(results: Results) -> str:
 
 def _map(results: Results) -> str:
     summary, units = results.summary, results.units
-    simulated = (summary["method"] == "simulation").any()
-    rows = summary[summary["method"] == ("simulation" if simulated else results.best_theory)]
+    simulated, rows = results.simulated, summary[summary["method"] == results.best_method]
     measure = "global_r" if present(rows, "global_r_mean") else "r"
     places = list(rows.groupby(results.swept))
     shown = {
@@ -139,9 +139,7 @@ def _weak_points(results: Results) -> Iterator[str]:
     for column, lead in (("importance_caveat", ""), ("no_importance", "nodes and edges are not ranked: ")):
         if isinstance(reason := first.get(column), str):
             yield sentence(lead + reason)
-    if np.ndim(strained := first.get("strained_edges")) and first["full_locking_coupling"] > 0:
-        edges = [f"{edge['source']} → {edge['target']}" for edge in strained[:FIRST_FEW]]
-        yield f"Where all nodes first lock, the edges under most strain are {listed(edges)}."
+    yield from describe_strain(results)
 
 
 def _left_out(results: Results) -> Iterator[str]:

@@ -20,7 +20,7 @@ from kuranet.store.tables import leading_theory, rank_theories
 from kuranet.theory.registry import THEORIES
 
 RELATIVE, R2 = "$k/k_c$", "$r^2$"
-SOLID, LONG_DASH, SHORT_DASH = "-", (0, (8, 3)), (0, (3, 2))
+SOLID, SHORT_DASH = "-", (0, (3, 2))
 DASH_DOT, DOTTED = (0, (6, 2, 1, 2)), (0, (1, 1.5))
 METHODS: dict[str, tuple[str, Any]] = {
     "simulation": ("Simulation", "none"),

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from kuranet.figures import pictures
 from kuranet.report.phrases import present, theory_name, when
-from kuranet.store.quantities import listed, number, sentence
+from kuranet.store.quantities import sentence
 from kuranet.store.results import Results
 
 
@@ -24,7 +24,7 @@ class Picture:
 def captioned_pictures(results: Results) -> Iterator[Picture]:
     """All that may apply. Drawing one says whether the run has what it needs."""
     first, best, summary = results.first, results.best_theory, results.summary
-    simulated, count = (summary["method"] == "simulation").any(), summary["realizations"].max()
+    simulated, count = results.simulated, summary["realizations"].max()
     if results.swept and len(summary[results.swept].drop_duplicates()) > 1:
         yield Picture(
             pictures.plot_map,
@@ -99,20 +99,6 @@ def captioned_pictures(results: Results) -> Iterator[Picture]:
         " rough."
         + "".join(f" {sentence(text)}" for text in present(first.networks, "importance_caveat")[:1]),
     )
-
-
-def describe_strain(results: Results) -> Iterator[str]:
-    """The edges nearest to slipping at the weakest coupling that locks all nodes."""
-    first = results.first.networks.iloc[:1]
-    # Nodes that lock at any coupling strain no edge.
-    for edges in present(first, "strained_edges") if any(present(first, "full_locking_coupling")) else []:
-        if strained := [
-            f"{edge['source']} → {edge['target']} ({number(abs(edge['angle']), 2)} rad)" for edge in edges[:5]
-        ]:
-            yield (
-                "At the weakest coupling that locks all nodes, the edges under most strain, with the"
-                f" difference of phase across each, are {listed(strained)}.{_whence(results)}"
-            )
 
 
 def _whence(results: Results, one: bool = True) -> str:

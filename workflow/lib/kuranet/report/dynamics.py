@@ -30,8 +30,7 @@ UNUSED = ("example", "method", "node", "natural_frequency", "local_coherence", "
 def describe_sweep(results: Results) -> Iterator[str]:
     """``results`` must be of one example, at one value of each swept parameter."""
     summary = within_validity(results.summary)
-    simulated = (summary["method"] == "simulation").any()
-    method = "simulation" if simulated else results.best_theory
+    simulated, method = results.simulated, results.best_method
     curve = summary[summary["method"] == method].dropna(subset="r_mean")
     runs = results.order_parameter[results.order_parameter["method"] == method]
     runs = runs.assign(point=runs.groupby("realization").cumcount())
@@ -233,3 +232,12 @@ def _stories(results: Results, runs: pd.DataFrame) -> Iterator[str]:
         f"{share_of_realizations(len(there), total)}{last}. {lead} r = {run['r']:.2f} and "
         f"R = {run['global_r']:.2f}: {reason}."
     )
+
+
+def describe_strain(results: Results) -> Iterator[str]:
+    """The edges nearest to slipping at the weakest coupling that locks all nodes of the first realization."""
+    first = results.first.networks.iloc[0]
+    # Nodes that lock at any coupling strain no edge.
+    if np.ndim(edges := first.get("strained_edges")) and first["full_locking_coupling"] > 0:
+        named = [f"{edge['source']} → {edge['target']} ({abs(edge['angle']):.2f} rad)" for edge in edges[:3]]
+        yield f"Where all nodes first lock, the edges under most strain are {listed(named)}."

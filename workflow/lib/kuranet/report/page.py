@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from warnings import catch_warnings, filterwarnings
 
 from kuranet.errors import NotApplicableError, printable
+from kuranet.report.dynamics import describe_strain
 from kuranet.report.head import HEAD
 from kuranet.report.methods import describe_methods
 from kuranet.report.phrases import present, when
@@ -84,7 +85,7 @@ def _example(results: Results) -> Iterator[str]:
             yield f"<details><summary>Warnings and notes ({len(remarks)})</summary><ul>{items}</ul></details>"
     yield _tag("h2", "Pictures")
     # The sentences alone should not wait for Matplotlib.
-    from kuranet.report.captions import captioned_pictures, describe_strain
+    from kuranet.report.captions import captioned_pictures
 
     for picture in captioned_pictures(results):
         if figure := _figure(results, picture):

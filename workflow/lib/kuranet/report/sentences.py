@@ -64,8 +64,7 @@ def _map(results: Results) -> Iterator[str]:
     if len(summary[swept].drop_duplicates()) == 1:
         yield f"All of this is at {start}."
         return
-    simulated = (summary["method"] == "simulation").any()
-    rows = summary[summary["method"] == ("simulation" if simulated else results.best_theory)]
+    rows = summary[summary["method"] == results.best_method]
     # Uncoupled nodes keep the phases that they start with, which says nothing of the network.
     rows = rows[rows["coupling"] > 0]
     extremes = []
@@ -84,7 +83,7 @@ def _map(results: Results) -> Iterator[str]:
                 else f"runs from {low} to {high}, and is largest at {place}"
             )
             extremes.append(f"The {units.name(measure)} {span}.")
-    by = "simulated" if simulated else f"predicted by {theory_name(str(results.best_theory))}"
+    by = "simulated" if results.simulated else f"predicted by {theory_name(str(results.best_theory))}"
     yield " ".join([f"The map has {counted(len(rows), 'point')} with k above 0, {by}.", *extremes])
     yield f"What follows on the coupling is at {start}, the first of the values swept."
 
@@ -111,7 +110,7 @@ def _continued(text: str) -> str:
 
 def _theories(results: Results) -> Iterator[str]:
     ranking, summary = results.ranking, results.summary
-    if not (summary["method"] == "simulation").any():
+    if not results.simulated:
         yield "Nothing was simulated, so the theories are unchecked."
     elif results.best_theory is None:
         yield "No theory was solved."
@@ -152,10 +151,9 @@ def _error(value: float) -> str:
 
 def _unsettled(results: Results) -> Iterator[str]:
     curves = results.order_parameter
-    simulated = curves["method"] == "simulation"
-    rows = curves[simulated] if simulated.any() else curves[curves["method"] == results.best_theory]
+    rows = curves[curves["method"] == results.best_method]
     if count := int((~rows["converged"].astype(bool)).sum()):
-        what = "The simulation did not settle" if simulated.any() else "The theory did not converge"
+        what = "The simulation did not settle" if results.simulated else "The theory did not converge"
         yield f"{what} at {count:,} of its {counted(len(rows), 'point')}, which the means include."
 
 

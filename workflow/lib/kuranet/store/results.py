@@ -157,6 +157,16 @@ class Results(Mapping[str, pd.DataFrame]):
         return leading_theory(self.ranking, self.summary, self.networks)
 
     @cached_property
+    def simulated(self) -> bool:
+        """Whether the run has a simulation."""
+        return bool((self.summary["method"] == "simulation").any())
+
+    @property
+    def best_method(self) -> str | None:
+        """The simulation, or without one the ``best_theory``."""
+        return "simulation" if self.simulated else self.best_theory
+
+    @cached_property
     def first(self) -> "Results":
         """The example at the first value of each swept parameter, so that only the coupling varies."""
         example, start = self.example, self.summary.iloc[0]

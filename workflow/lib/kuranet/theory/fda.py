@@ -7,7 +7,6 @@ import numpy as np
 
 from kuranet.analysis.onset import k0_of
 from kuranet.curve import Curve
-from kuranet.distributions import Distribution
 from kuranet.errors import ConvergenceError
 from kuranet.spectrum import leading_eigenvalue
 from kuranet.theory.fields import Inputs, sweep
@@ -15,16 +14,11 @@ from kuranet.theory.fixed_point import find_fixed_points, find_stable_fixed_poin
 from kuranet.theory.phasor import mean_phasor
 from kuranet.theory.problem import Problem
 from kuranet.theory.start import starting_state
-from kuranet.theory.steps import Floats, States
-
-
-def fda_map(inputs: Inputs, distribution: Distribution, states: States, couplings: Floats) -> States:
-    """The right side of Eq. (36), and of Eq. (13) where all ψ_n are equal."""
-    return inputs.respond(states, couplings, lambda b: b * distribution.fda_integral(b))
+from kuranet.theory.steps import Floats
 
 
 def solve(problem: Problem) -> Curve:
-    """r by Eqs. (36) and (34)."""
+    """r by Eq. (34), from the fields of Eq. (36), which is Eq. (13) where all ψ_n are equal."""
     inputs, response = Inputs(problem.network.matrix), _response(problem)
     find = find_fixed_points if inputs.symmetric else find_stable_fixed_points
     solver = partial(find, partial(inputs.respond, response=response))

@@ -124,7 +124,7 @@ def identify(source: Source) -> str:
         if name in ("text", "networkx") and chosen is None:
             _refuse_foreign(start, _FOREIGN_TEXT)
             # These two look like any table, so only here does the extension count.
-            for listing in {".sif", ".adjlist"} & set(map(str.lower, source.path.suffixes)):
+            for listing in sorted({".sif", ".adjlist"} & set(map(str.lower, source.path.suffixes))):
                 if name == "text" and not set(source.options.given()) & set(_TABLE):
                     return listing[1:]
     if chosen not in (None, name, *LAYOUTS) and (chosen, name) != ("mat", "hdf5"):

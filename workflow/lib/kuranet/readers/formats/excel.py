@@ -31,7 +31,10 @@ def read(source: Source) -> Links:
             other = replace(
                 own, options=replace(own.options, lengths=None, delays=None, weight=None), quantity=kind
             )
-            beside[kind] = replace(read_grid(_grid(sheets[str(name)][1]), other), weight=str(name))
+            # A sheet's rows can be read only once, and lengths and delays may name the same one.
+            if not len(grid := _grid(_sheets(source.data)[str(name)][1])):
+                raise InputError(f"the sheet {shown(name)} is empty")
+            beside[kind] = replace(read_grid(grid, other), weight=str(name))
     usual = _NETWORK_SHEETS if source.quantity == "weights" else (source.quantity,)
     links = read_grid(_chosen(sheets, usual, own), own)
     return replace(links, beside={**links.beside, **beside})
