@@ -54,7 +54,7 @@ def main():
         matrix.data = factors
         cases[f"(i), {label}"] = (type(plain)(matrix, plain.labels), *rest)
     for label, (network, frequencies, couplings) in cases.items():
-        lanes = AdaptiveStepper(Equation(Model(network, frequencies)), couplings, Setup())
+        lanes = AdaptiveStepper(Equation(Model(network, frequencies), couplings), couplings, Setup())
         per_edge = 1e9 / network.edges
         limit = best(bare_additions, lanes.state, network.edges) / REPEATS * per_edge
         edges = best(sums, lanes.layout, lanes.state) / REPEATS * per_edge

@@ -28,11 +28,15 @@ if TYPE_CHECKING:
     from kuranet.simulation import Recording, integrate, record, simulate, simulate_curve
     from kuranet.spectrum import full_spectrum, leading_eigenvalue, leading_mode
     from kuranet.store.results import Results, open_results
+    from kuranet.terms.dynamics import Dynamics
+    from kuranet.terms.forcing import Forcing
     from kuranet.theory import corrected_onset, predict, predict_curve
 
 __all__ = [
     "ConvergenceError",
     "Curve",
+    "Dynamics",
+    "Forcing",
     "FrequencyWarning",
     "FullLocking",
     "Gaussian",

@@ -2,7 +2,8 @@
 
     dθ_n = [ω_n + k Σ_m |A_nm| sin(θ_m(t − τ_nm) − θ_n + α_nm)] dt + √(2D) dW_n
 
-The simulator and the theories receive one ``Model``. The coupling k is what a sweep varies.
+Each file of ``kuranet.terms`` says what it adds or replaces. The simulator and the theories receive one
+``Model``. The coupling k is what a sweep varies.
 """
 
 from dataclasses import dataclass
@@ -13,9 +14,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kuranet.distributions import Distribution, as_distribution
+from kuranet.errors import InputError
 from kuranet.network import Network
 from kuranet.node_values import NodeValues, node_vector, require_network
-from kuranet.terms import TERMS, Term
+from kuranet.terms import TERMS
+from kuranet.terms.harmonics import Harmonics
+from kuranet.terms.rule import Pacemaker, Rule
+from kuranet.terms.term import Numbers, Term
 
 
 @dataclass(frozen=True)
@@ -33,6 +38,11 @@ class Traits:
     delayed: bool = False
     looped: bool = False
 
+    @property
+    def further(self) -> list[str]:
+        """The terms that k_c and the grade of trust do not allow for, which are all but one noise for all."""
+        return [title for title in self.terms if title != "noise"]
+
 
 @dataclass(frozen=True, eq=False)
 class Model:
@@ -48,7 +58,10 @@ class Model:
     terms: tuple[Term, ...] = ()
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "network", self.network.without_loops(idle_only=True))
+        if len(whole := [term.name for term in self.terms if term.replaces_pull]) > 1:
+            raise InputError(f"{' and '.join(whole)} each replace the pull of the inputs; give only one")
+        if not whole:
+            object.__setattr__(self, "network", self.network.without_loops(idle_only=True))
 
     @classmethod
     def of(
@@ -66,9 +79,28 @@ class Model:
         return cls(network, natural, stated, tuple(filter(None, found)))
 
     @cached_property
+    def diffusion(self) -> Numbers:
+        """D: one number, or one for each node if they differ."""
+        return sum((term.diffusion for term in self.terms), 0.0)
+
+    @cached_property
     def noise(self) -> float:
-        """D."""
-        return float(sum(term.diffusion for term in self.terms))
+        """The mean of D over the nodes."""
+        return float(np.mean(self.diffusion))
+
+    @cached_property
+    def rules(self) -> list[Rule]:
+        """Those whose sum is a node's rate, led by the one for its inputs. The plain model needs none."""
+        whole = [term.rule for term in self.terms if term.rule and term.replaces_pull]
+        added = [term.rule for term in self.terms if term.rule and not term.replaces_pull]
+        if added and not whole:
+            whole = [Harmonics((np.ones(self.network.nodes, complex),)).rule]
+        return whole + added
+
+    @property
+    def pacemaker(self) -> Pacemaker | None:
+        """What nodes can lock to outside the network."""
+        return next((term.pacemaker for term in self.terms if term.pacemaker), None)
 
     @property
     def traits(self) -> Traits:

@@ -1,12 +1,13 @@
 """A caller's network, and values for its nodes."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from numbers import Integral
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from kuranet.checks.arguments import finite_vector
+from kuranet.checks.arguments import finite_vector, require_number
 from kuranet.checks.matching import match_keys
 from kuranet.errors import InputError
 from kuranet.network import Network
@@ -33,3 +34,42 @@ def node_vector(network: Network, values: NodeValues, what: str) -> NDArray[np.f
     if len(vector) != network.nodes:
         raise InputError(f"{len(vector)} {what} were given for {network.nodes} nodes")
     return vector
+
+
+def node_numbers(
+    network: Network, given: Any, what: str, *, low: float = -np.inf, real: bool = True
+) -> NDArray[Any]:
+    """One value a node, from one for all or as ``node_vector`` takes them."""
+    if isinstance(given, np.ndarray) and not given.ndim:
+        given = given.item()
+    if not real and np.iscomplexobj(given):
+        values = np.asarray(given)
+        return node_numbers(network, values.real, what) + 1j * node_numbers(network, values.imag, what)
+    if isinstance(given, str) or not hasattr(given, "__len__"):
+        require_number(what, given, low)
+        return np.full(network.nodes, float(given))
+    values = node_vector(network, given, f"values of {what}")
+    require_number(f"{what} at node {network.labels[values.argmin()]!r}", float(values.min()), low)
+    return values
+
+
+def node_positions(network: Network, nodes: Iterable[str | int] | None) -> NDArray[np.intp]:
+    """Of some nodes given by name, by position or as a mask; or of all."""
+    if nodes is None:
+        return np.arange(network.nodes)
+    if isinstance(nodes, str | Mapping) or not isinstance(nodes, Iterable):
+        raise InputError(f"nodes must be a list of names or positions, not {nodes!r}")
+    given = list(nodes)
+    if len(given) == network.nodes and all(isinstance(node, bool | np.bool_) for node in given):
+        return np.flatnonzero(given)
+    by_name, positions = {name: n for n, name in enumerate(network.labels)}, []
+    for node in given:
+        if isinstance(node, str) and node in by_name:
+            positions.append(by_name[node])
+        elif isinstance(node, Integral) and not isinstance(node, bool) and 0 <= node < network.nodes:
+            positions.append(int(node))
+        else:
+            raise InputError(
+                f"{node!r} is neither a node's name nor a position from 0 to {network.nodes - 1}"
+            )
+    return np.array(positions, np.intp)

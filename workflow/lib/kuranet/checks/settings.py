@@ -1,6 +1,5 @@
 """A setting's one declaration, from which its check, flag, help, column and line in the report follow."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from math import inf
 from typing import Any
@@ -11,7 +10,7 @@ from kuranet.errors import InputError
 
 @dataclass(frozen=True)
 class Setting:
-    """``kind`` is float, int, bool, str, list, or a tuple of the words that are allowed.
+    """``kind`` is float, complex, int, bool, str, Path, list, or a tuple of the words that are allowed.
 
     A number lies from ``low`` to ``high``, or with no ``low`` above 0. One ``by_node`` may also come from a
     file. ``title`` is its name for a reader, and ``unit`` the one shown where time is in seconds. ``column``
@@ -30,16 +29,14 @@ class Setting:
     column: str = ""
     flags: tuple[str, ...] = ()
     metavar: str = ""
+    flagged: bool = True
     replaced_by: str = ""
 
     def checked(self, name: str, value: Any) -> Any:
         """The value, or an error that names the setting."""
         if value is None and self.default is None:
             return None
-        if self.by_node and isinstance(value, Mapping):
-            if not isinstance(value.get("file"), str) or value.keys() - {"file", "column"}:
-                raise InputError(f"{name} must be a number, or a file with perhaps its column, not {value!r}")
-        elif isinstance(self.kind, tuple):
+        if isinstance(self.kind, tuple):
             require_one_of(name, value, self.kind)
         elif self.kind is int:
             require_whole(name, value, 1, self.high)
@@ -47,7 +44,6 @@ class Setting:
             require_positive(**{name: value})
         elif self.kind is float and self.low is not None:
             require_number(name, value, self.low, self.high)
-        elif not (value in (True, False) if self.kind is bool else isinstance(value, self.kind)):
-            wanted = {bool: "true or false", str: "text", list: "a list"}[self.kind]
-            raise InputError(f"{name} must be {wanted}, not {value!r}")
+        elif self.kind is bool and value not in (True, False):
+            raise InputError(f"{name} must be true or false, not {value!r}")
         return value

@@ -104,6 +104,20 @@ def load_four(_: Any, array: Any, index: Any) -> Any:
 
 
 @intrinsic
+def call(_: Any, address: Any, first: Any, second: Any, count: Any) -> Any:
+    """Call the C function at an address with the starts of two arrays and a count. It returns nothing."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        starts = [context.make_array(signature.args[n])(context, builder, arguments[n]).data for n in (1, 2)]
+        given = [*starts, context.cast(builder, arguments[3], count, types.intp)]
+        kind = ir.FunctionType(ir.VoidType(), [value.type for value in given])
+        builder.call(builder.inttoptr(arguments[0], kind.as_pointer()), given)
+        return context.get_dummy_value()
+
+    return types.none(address, first, second, count), emit
+
+
+@intrinsic
 def like(_: Any, model: Any, value: Any) -> Any:
     """A scalar or vector as a vector of the model's type."""
 

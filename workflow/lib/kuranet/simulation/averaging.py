@@ -15,7 +15,7 @@ from kuranet.simulation.measures import Measures
 from kuranet.simulation.observer import Observer, Vector
 from kuranet.simulation.recorders.order import GlobalOrder
 from kuranet.simulation.settings import OPEN_STEPS, TREND_WINDOWS
-from kuranet.simulation.statistics import has_trend, standard_error
+from kuranet.simulation.statistics import has_trend
 from kuranet.simulation.windows import Average, Framed, Window
 
 # Phases are at rest if they move less than this in a window, in radians: against each other, and the frame.
@@ -48,6 +48,7 @@ class Run:
             self.phases, self.shaking = random.uniform(0, 2 * np.pi, nodes), 0.0
         self.frame, self.rates = Frame(observer, self.phases, None), observer.detunings
         self.started, self.clock, self.step = False, 0.0, np.nan
+        self.states: Vector | None = None
 
     def measure(self, coupling: float) -> Generator[Leg, Arrival, dict[str, Any]]:
         """Ask for windows until r is stationary and its average is precise enough, or a cap is reached."""
@@ -68,7 +69,7 @@ class Run:
                 patient &= block == 1 or self._can_afford(self.time / 2)
                 done = count >= settings.max_averaging_windows or (stationary and average.precise(target))
                 rough = (done or not stationary) and average.unfinished(influence) > max(ROUGH, target)
-                rough |= done and standard_error(average.series()[1]) > max(ROUGH, 2 * target)
+                rough |= done and average.roughness() > max(ROUGH, 2 * target)
                 if patient and rough and self._can_afford(GROWTH * average.time):
                     average = Average(GROWTH * block)
                 elif patient and not stationary:
@@ -173,6 +174,7 @@ class Run:
         observer, leg, known = self.observer, self.onward(duration, fixed), self._knows_frame()
         start, arrival = self.phases, (yield leg)
         self.phases, self.step, self.clock = arrival.phases, arrival.step, self.clock + arrival.time
+        self.states = arrival.states
         self.time, self.steps = self.time + arrival.time, self.steps + arrival.steps
         self.windows, self.open_steps = self.windows + 1, self.open_steps + arrival.steps * (not fixed)
         records, time, noise = arrival.records, arrival.time or np.inf, observer.model.noise
@@ -188,12 +190,15 @@ class Run:
         leading = np.sort(rates[self.frame.leaders] if arrival.time else rates)
         drifts = (rates - leading[len(leading) // 2]) * duration
         still = np.abs(drifts).max() < STILL and np.abs(rates - leg.frame).max() * duration < AT_REST
-        at_rest = self.calm and still and arrival.time == duration
+        # A rule's states or its time may yet move phases that are still.
+        at_rest = self.calm and still and arrival.time == duration and observer.equation.plain
         self.calm = not noise and bool(np.ptp(rates) * duration < 1)
         return Window(
             arrival.phases - start,
             arrival.time,
             {name: records[name] for name in observer.measured},
+            [part for name, one in observer.measured.items() for part in one.watched(records[name] / time)],
+            np.sqrt((arrival.states**2).mean(axis=1)).tolist(),
             records.get("glimpses", []),
             phasors,
             observer.influence * self.frame.leaders,
@@ -207,7 +212,8 @@ class Run:
         )
 
     def _measures(self, average: Average) -> Measures:
-        return Measures(self.frame, self.coupling, average, self.duration)
+        coupling = self.observer.equation.scales(self.coupling, self.states, self.clock).coupling
+        return Measures(self.frame, coupling, average, self.duration)
 
     def _aim(self, found: Measures) -> bool:
         return self.frame.aim(found.cohering, self.phases, found.rates, found.time)

@@ -36,13 +36,13 @@ class Course:
             raise InputError("the network has no edges, so there is nothing to synchronize")
         self.model, self.couplings, self.seed, self.settings = model, couplings, seed, settings
         setup = setup_for(settings.precision, threads, settings.tolerance, settings.step, settings.refinement)
-        self.equation = Equation(model)
+        self.equation = Equation(model, couplings)
         self.observer = Observer(model, self.equation, settings, measured)
         if (fixed := (settings.transient or 0) + (settings.duration or 0)) and settings.max_steps is None:
             pull = float(couplings[-1]) * self.observer.pull / model.network.nodes
             steps = fixed / settings.step if settings.step else fixed * max(pull, self.observer.spread)
             require_at_most("the steps of one coupling", steps, STEPS)
-        shortcuts = settings.shortcuts and not settings.step
+        shortcuts = settings.shortcuts and not settings.step and self.equation.plain
         window = self.observer.slowing_window() if shortcuts and slowing else 0.0
         self.setup = replace(setup, shortcuts=shortcuts, window=window)
         if not (settings.tolerance or settings.step):
@@ -61,7 +61,7 @@ class Course:
         """The couplings that this run passes through first, in order."""
         if self.settings.protocol == "downward":
             return self.couplings[self.couplings > coupling][::-1]
-        return self.couplings[(self.couplings < coupling) & (self.settings.protocol == "upward")]
+        return self.couplings[(self.couplings < coupling) & (self.settings.protocol != "independent")]
 
 
 def _matched_tolerance(equation: Equation, target_error: float) -> float:

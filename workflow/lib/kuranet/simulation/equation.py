@@ -1,26 +1,111 @@
-"""A model as the steppers see it, with no trace of which terms it came from."""
+"""A model as the steppers see it: sums over edges and a rule for each node, with no trace of its terms."""
+
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
 
+from kuranet.compute.simd import aligned
 from kuranet.errors import InputError
 from kuranet.model import Model
+from kuranet.network import Network
+from kuranet.simulation.edges.layout import PANEL
+from kuranet.simulation.rules.kernel import WIDTH, Rules
+from kuranet.simulation.rules.probe import Floats, Probe, Scales
+from kuranet.simulation.rules.program import Program
 
 
 class Equation:
-    """dφ_n = [detuning_n + the pull of the sums over ``network``] dt + √(2 ``noise``) dW_n.
+    """Each variable moves at its ``free_rates`` plus a pull, and each phase diffuses with its ``noise`` D.
 
-    The phases φ are θ − ``centre`` · t, which turn slowly even where all frequencies are large.
+    The phases are θ − ``centre`` · t, which turn slowly even where all frequencies are large. If the
+    equation is ``plain``, the pull is k Im(Z e^{-iθ}). Otherwise a rule gives it, which is tried at once at
+    the ``couplings``. ``rules.kernel`` explains the ``stride`` rows of a node.
     """
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, couplings: Floats) -> None:
         if model.frequencies is None:
             raise InputError("a simulation needs the frequencies")
-        self.network, self.noise = model.network, model.noise
+        self.network, self.noise, self.plain = model.network, model.diffusion, not model.rules
         self.centre = float(np.median(model.frequencies))
-        self.detunings: NDArray[np.float64] = model.frequencies - self.centre
+        self.detunings: Floats = model.frequencies - self.centre
+        self.states: tuple[str, ...] = ()
+        self.harmonics = 1
+        if not self.plain:
+            self._program = program = Program(model.rules, model.frequencies)
+            self._probe = Probe(program, self.inputs, self.centre)
+            self.states, self.harmonics = program.states, program.harmonics
+            for coupling in {couplings.min(), couplings.max()}:
+                self._probe.check(coupling)
+        # A power of two, so that no node lies in two panels.
+        self.stride = 1 << max(self.harmonics - 1, len(self.states)).bit_length()
+        self.rows = self.stride * self.network.nodes
+        self.free_rates = np.zeros(self.rows)
+        self.free_rates[:: self.stride] = self.detunings
 
     @property
     def on_grid(self) -> bool:
         """Whether it needs fixed steps."""
-        return bool(self.noise or self.network.delayed)
+        return bool(np.any(self.noise) or self.network.delayed)
+
+    @cached_property
+    def inputs(self) -> Floats:
+        """Σ_m |A_nm|."""
+        return abs(self.network.matrix).sum(axis=1)
+
+    @cached_property
+    def signals(self) -> Network:
+        """The edges between rows: a copy of the network for each harmonic."""
+        if self.stride == 1:
+            return self.network
+        matrix, delays = self.network.matrix, self.network.delays
+        numbered = sparse.csr_array(
+            (np.arange(1, matrix.nnz + 1), matrix.indices, matrix.indptr), matrix.shape
+        )
+        used = sparse.csr_array(np.diag(np.arange(self.stride) < self.harmonics))
+        copies = sparse.kron(numbered, used, format="csr").sorted_indices()
+
+        def copied(values: sparse.csr_array) -> sparse.csr_array:
+            return sparse.csr_array(
+                (values.data[copies.data.astype(int) - 1], copies.indices, copies.indptr), copies.shape
+            )
+
+        return Network(copied(matrix), [""] * self.rows, delays=None if delays is None else copied(delays))
+
+    def rules(self, lanes: int, scale: float) -> Rules:
+        """For a kernel whose fields are in units of ``scale``."""
+        if self.plain:
+            return Rules(
+                0, 1, 1, 1, 0.0, 1.0, np.zeros((0, 0)), np.zeros(lanes), np.zeros((0, 0)), np.zeros((0, 0, 0))
+            )
+        program = self._program
+        sizes = (program.address, self.stride, self.harmonics, program.variables, self.centre, scale)
+        benches = aligned((-(-self.rows // PANEL), program.rows, WIDTH), float)
+        return Rules(*sizes, program.numbers, np.zeros(lanes), aligned((self.rows, lanes), float), benches)
+
+    def gain(self, coupling: float, scale: float) -> float:
+        """The factor on a kernel's pulls. A rule's are complete."""
+        return coupling * scale if self.plain else 1.0
+
+    def scales(self, coupling: float, states: Floats | None = None, time: float = 0.0) -> Scales:
+        """The time scales at a coupling, for these ``states`` at this time; by default at the start."""
+        if self.plain:
+            return Scales(coupling * self.inputs + np.abs(self.detunings), coupling * self.inputs, coupling)
+        return self._probe.scales(
+            coupling, self.split(np.zeros(self.rows))[1] if states is None else states, time
+        )
+
+    def split(self, values: Floats) -> tuple[Floats, Floats]:
+        """The values of all rows as those of the phases, and those of the states: (states, nodes)."""
+        by_node = values.reshape(-1, self.stride)
+        return by_node[:, 0], by_node[:, 1 : 1 + len(self.states)].T
+
+    def fault(self, sizes: NDArray[np.floating], coupling: float, time: float) -> InputError:
+        """For a run in which the row with the largest of these ``sizes`` has left all bounds."""
+        node, variable = divmod(int(sizes.argmax()), self.stride)
+        return InputError(
+            f"{self._program.place}: by time {time:.4g} at coupling {coupling:g}, the rate of "
+            f"{('phase', *self.states)[variable]} at node {self.network.labels[node]!r} is NaN, cannot be "
+            "computed, or grows without bound"
+        )

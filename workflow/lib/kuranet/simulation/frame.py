@@ -56,9 +56,9 @@ class Frame:
         tracked = arrival.records.get("tracked")
         phasors, self.rate = tracked or (arrival.records["phasors"], recent if changing else overall)
         phasors, self.followed = phasors / arrival.time, bool(tracked)
-        if noise := self.observer.model.noise:
+        if self.observer.model.noise:
             # Nodes that slip now and then still help to show the field's phase.
-            near = self.leaders | (np.abs(means - overall) < 3 * noise)
+            near = self.leaders | (np.abs(means - overall) < 3 * self.observer.model.diffusion)
             self.pattern = influence * near * phasors
             if self.moved or (not tracked and abs(self.rate - expected) * duration > np.pi):
                 self._seek(overall, arrival.phases, near)
@@ -70,9 +70,7 @@ class Frame:
         # Of equals, those nearest the frame win.
         favour = np.where(self.leaders, ADVANTAGE, 1) * (1 - 1e-6 * distances / (distances.max() or 1))
         order = rates.argsort(kind="stable")  # once, for both searches
-        rough = group_rate(
-            rates[order], (weights * favour)[order], time / (np.pi + self.observer.slack(time))
-        )
+        rough = group_rate(rates[order], (weights * favour)[order], time / (np.pi + self._slack(time)))
         leaders = self.observer.keep_pace(rates, rough, time)
         order = order[leaders[order]]
         return leaders, group_rate(rates[order], weights[order], self._sharpness(time))
@@ -95,11 +93,16 @@ class Frame:
         return True
 
     def _among(self, grouped: NDArray[np.bool_]) -> Vector:
-        return self.observer.influence * grouped if grouped.any() else self.observer.influence
+        weights = self.observer.influence * grouped
+        return weights if weights.any() else self.observer.influence
 
     def _sharpness(self, time: float) -> float:
         """One over the difference of rates that parts two nodes by a radian, besides the noise."""
-        return time / (1 + self.observer.slack(time))
+        return time / (1 + self._slack(time))
+
+    def _slack(self, time: float) -> float:
+        """The quietest node's, so that a group's rate lies within the slack of all its members."""
+        return float(np.min(self.observer.slack(time)))
 
     def _seek(self, rate: float, phases: Vector, nodes: NDArray[np.bool_]) -> None:
         """Start afresh at this rate, from where these nodes now stand."""

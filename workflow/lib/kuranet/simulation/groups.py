@@ -23,56 +23,41 @@ LEAST_LOCKING = 0.5
 def find_groups(
     moduli: sparse.csr_array,
     exposure: float,
-    diffusion: float,
+    diffusion: NDArray[np.float64],
     advances: NDArray[np.float64],
-    slack: float,
     glimpses: list[NDArray[np.int8]],
+    led: NDArray[np.bool_],
 ) -> NDArray[np.int32]:
-    """Each node's group: 0 for the largest, and -1 for none. A group has at least two nodes.
+    """Each node's group: 0 for the largest, and -1 for none. A group has at least two members.
 
-    Two nodes keep pace if their phases' ``advances`` differ by less than ``slack``. Such inputs can hold a
-    node if their ``moduli`` |A|, times the ``exposure`` kt, exceed the ``diffusion`` 2Dt by π, or by several
-    times what the node moved against them.
+    Two nodes keep pace if their phases' ``advances`` differ by less than π, and what noise explains. Such
+    inputs can hold a node if their ``moduli`` |A|, times the ``exposure`` kt, exceed the pair's mean
+    ``diffusion`` 2Dt by π, or by several times what the node moved against them. The nodes that are ``led``
+    by a pacemaker form a group with it.
     """
     waves = np.stack(glimpses, axis=2) if glimpses else np.empty((len(advances), 2, 0), np.int8)
-    roots, indices = np.arange(len(advances)), moduli.indices.astype(np.int32, copy=False)
-    _join(
-        moduli.indptr.astype(np.int64),
-        indices,
-        moduli.data,
-        exposure,
-        diffusion,
-        advances,
-        slack,
-        waves,
-        roots,
-    )
+    roots = np.where(led, led.argmax(), np.arange(len(advances)))
+    edges = (moduli.indptr.astype(np.int64), moduli.indices.astype(np.int32, copy=False), moduli.data)
+    _join(edges, exposure, diffusion, advances, waves, roots)
     sizes = np.bincount(roots, minlength=len(roots))
+    sizes[roots[led][:1]] += 1
     ranks = np.empty(len(roots), np.int32)
     ranks[np.argsort(-sizes, kind="stable")] = np.arange(len(roots))
     return np.where(sizes > 1, ranks, np.int32(-1))[roots]
 
 
 @compiled
-def _join(
-    pointers: Any,
-    sources: Any,
-    weights: Any,
-    exposure: float,
-    diffusion: float,
-    advances: Any,
-    slack: float,
-    waves: Any,
-    roots: Any,
-) -> None:
+def _join(edges: Any, exposure: float, diffusion: Any, advances: Any, waves: Any, roots: Any) -> None:
     """Leave in ``roots`` the lowest node of each node's group."""
+    pointers, sources, weights = edges
+    slack = np.pi + 3 * np.sqrt(diffusion)
     count, mates = waves.shape[2], sources.copy()
     for node in range(len(roots)):
-        found, held, moved, total = 0, 0.0, 0.0, 0.0
+        found, held, moved, shaken, total = 0, 0.0, 0.0, 0.0, 0.0
         for edge in range(pointers[node], pointers[node + 1]):
             other, real, imaginary = sources[edge], 0, 0
             total += weights[edge]
-            if not abs(advances[node] - advances[other]) < slack:
+            if not abs(advances[node] - advances[other]) < max(slack[node], slack[other]):
                 continue
             for j in range(count):
                 x, y, c, s = waves[node, 0, j], waves[node, 1, j], waves[other, 0, j], waves[other, 1, j]
@@ -80,9 +65,10 @@ def _join(
             if real * real + imaginary * imaginary >= (LEAST_LOCKING * count * 127 * 127) ** 2:
                 mates[found], found, held = other, found + 1, held + weights[edge]
                 moved += weights[edge] * abs(advances[node] - advances[other])
+                shaken += weights[edge] * (diffusion[node] + diffusion[other]) / 2
         if not held or held < LEAST_SHARE * total:
             continue
-        if not held * exposure > diffusion + min(np.pi, MARGIN * moved / held):
+        if not held * exposure > shaken / held + min(np.pi, MARGIN * moved / held):
             continue
         for mate in range(found):
             a, b = np.int64(node), np.int64(mates[mate])

@@ -1,6 +1,6 @@
 """Carrying journeys to their ends: a stepper advances them side by side, and recorders observe them."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 
@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from kuranet.compute.compiling import compiled
 from kuranet.compute.simd import aligned
 from kuranet.simulation.equation import Equation
-from kuranet.simulation.legs import Journey, Leg, Setup, Stepper, Tape
+from kuranet.simulation.legs import Journey, Leg, Setup, Stepper, StepTooLong, Tape
 from kuranet.simulation.recorders.recorder import Recorder
 from kuranet.simulation.steppers.adaptive.stepper import AdaptiveStepper
 
@@ -30,22 +30,28 @@ def stepper_for(equation: Equation) -> type[Stepper]:
 
 def run(
     equation: Equation,
-    journeys: Sequence[Journey],
+    journeys: Sequence[Callable[[], Journey]],
     couplings: ArrayLike,
     setup: Setup,
     recorders: Mapping[str, Recorder] | None = None,
 ) -> None:
-    """``couplings`` holds the strongest of each journey. Each arrival brings every recorder's record."""
+    """Each of ``journeys`` starts one afresh, and ``couplings`` holds the strongest of each.
+
+    Each arrival brings every recorder's record.
+    """
     kind, strongest = stepper_for(equation), np.asarray(couplings, float)
     with _threads(setup.threads):
         for together in kind.passes(equation, strongest, setup):
             stepper = kind(equation, strongest[together], setup)
-            _carry(stepper, (journeys[index] for index in together), recorders or {}, equation.network.nodes)
+            waiting = ((index, journeys[index]()) for index in together)
+            for index, finer in list(_carry(stepper, waiting, recorders or {}, equation.network.nodes)):
+                run(equation, [journeys[index]], [strongest[index]], finer, recorders)
 
 
 def _carry(
-    stepper: Stepper, waiting: Iterator[Journey], recorders: Mapping[str, Recorder], nodes: int
-) -> None:
+    stepper: Stepper, waiting: Iterator[tuple[int, Journey]], recorders: Mapping[str, Recorder], nodes: int
+) -> Iterator[tuple[int, Setup]]:
+    """Yields the journeys that must begin again, each with its setup."""
     lanes, running, tape = stepper.lanes, {}, None
     if recorders:
         slots = int(np.clip(TAPE_BYTES // (8 * nodes * lanes), *TAPE_SLOTS))
@@ -60,9 +66,9 @@ def _carry(
 
     while True:
         for lane in range(lanes):
-            if lane not in running and (journey := next(waiting, None)):
-                running[lane] = journey
-                begin(lane, next(journey))
+            if lane not in running and (entry := next(waiting, None)):
+                running[lane] = entry
+                begin(lane, next(entry[1]))
         if not running:
             return
         slots = stepper.advance(tape)
@@ -72,13 +78,16 @@ def _carry(
             share_time(filled.times, weights)
             for recorder in recorders.values():
                 recorder.take(filled, weights)
-        for lane, journey in list(running.items()):
-            if arrival := stepper.arrival(lane):
-                records = {name: recorder.end(lane) for name, recorder in recorders.items()}
-                try:
+        for lane, (index, journey) in list(running.items()):
+            try:
+                if arrival := stepper.arrival(lane):
+                    records = {name: recorder.end(lane) for name, recorder in recorders.items()}
                     begin(lane, journey.send(replace(arrival, records=records)))
-                except StopIteration:
-                    del running[lane]
+            except StopIteration:
+                del running[lane]
+            except StepTooLong as advice:
+                del running[lane]
+                yield index, advice.args[0]
 
 
 @compiled

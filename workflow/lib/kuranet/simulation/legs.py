@@ -25,6 +25,7 @@ class Setup:
     refinement: int = 1  # divides every step, for a check that the steps are short enough
     shortcuts: bool = False  # whether hubs may get stabilized steps
     window: float = 0.0  # outliers may be slowed, as long as they turn often within this time
+    halvings: int = 0  # of a fixed step that proved too long for a rule
 
 
 @dataclass(frozen=True)
@@ -64,6 +65,7 @@ class Arrival:
 
     phases: NDArray[np.float64]  # never wrapped
     velocities: NDArray[np.float64]  # their derivative, without the noise
+    states: NDArray[np.float64]  # (states, nodes)
     time: float
     steps: int
     step: float = np.nan  # if it is fixed
@@ -71,6 +73,10 @@ class Arrival:
 
 
 Journey = Generator[Leg, Arrival, None]
+
+
+class StepTooLong(Exception):
+    """A stepper cannot shorten its step, so a journey must begin again with the setup in ``args[0]``."""
 
 
 class Tape(NamedTuple):
@@ -102,4 +108,4 @@ class Stepper(Protocol):
         """Step until a leg ends, the tape is full or some 0.1 s have passed. Returns the slots written."""
 
     def arrival(self, lane: int) -> Arrival | None:
-        """The end of a lane's leg, or None while it is under way."""
+        """The end of a lane's leg, or None while it is under way. It may raise ``StepTooLong``."""

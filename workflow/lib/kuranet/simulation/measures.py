@@ -32,7 +32,11 @@ class Measures:
         """The rate of the leading group, against the centre; NaN without one."""
         if not self.cohering.any():
             return np.nan
-        leaders, rate = self.frame.lead(self.rates, self.time, self.frame.observer.influence * self.cohering)
+        weights = self.frame.observer.influence * self.cohering
+        # A pacemaker's group may consist of nodes that drive no others.
+        leaders, rate = self.frame.lead(
+            self.rates, self.time, weights if weights.any() else self.cohering.astype(float)
+        )
         # Nodes that slip now and then fall behind the field that they follow.
         tracked = self.average.framed.tracked_rate()
         return tracked if tracked is not None and (leaders & self.frame.leaders).any() else rate

@@ -8,12 +8,14 @@ from numpy.typing import NDArray
 from kuranet.curve import modulus, product
 from kuranet.model import Model
 from kuranet.simulation.equation import Equation
-from kuranet.simulation.groups import find_groups
+from kuranet.simulation.groups import MARGIN, find_groups
+from kuranet.simulation.recorders.entrainment import Entrainment
 from kuranet.simulation.recorders.glimpses import Glimpses
 from kuranet.simulation.recorders.phasors import Phasors, TrackedPhasors, real_product
 from kuranet.simulation.recorders.recorder import Recorder
 from kuranet.simulation.settings import SimulationSettings, spread_of
 from kuranet.simulation.statistics import ENOUGH_WINDOWS
+from kuranet.terms.term import Numbers
 
 Vector = NDArray[np.float64]
 
@@ -38,7 +40,12 @@ class Observer:
         # A node's own loop is none of the inputs whose agreement r measures, unless loops are all there is.
         self.inputs = between if (between := model.network.without_loops()).edges else model.network
         matrix, nodes = self.inputs.matrix, model.network.nodes
-        self.recorders = {**measured, "phasors": Phasors(nodes)}
+        # A pacemaker's rate against the centre, and its hold on each node.
+        self.beat, self.holds = 0.0, np.zeros(nodes)
+        if pacemaker := model.pacemaker:
+            self.beat, self.holds = pacemaker.rate - equation.centre, pacemaker.strengths
+            self.measured = {**measured, "entrainment": Entrainment(nodes, self.beat)}
+        self.recorders = {**self.measured, "phasors": Phasors(nodes)}
         if model.noise:
             self.recorders |= {"tracked": TrackedPhasors(nodes), "glimpses": Glimpses(matrix.nnz)}
         self.moduli = type(matrix)((modulus(matrix.data), matrix.indices, matrix.indptr), matrix.shape)
@@ -64,13 +71,17 @@ class Observer:
     def time_scales(self, coupling: float) -> tuple[float, float]:
         """The length of a window, and the longest gap between samples."""
         pull, noise = coupling * self.pull / self.model.network.nodes, self.model.noise
+        if not self.equation.plain:
+            pull = float(self.equation.scales(coupling).stiffness.mean())
         # Tight clusters of frequencies, far apart, settle at the pace of their own width or of the coupling.
         spread = min(max(4 * self.narrowest, pull, self.spread / 20), self.spread)
         # Nearly equal frequencies set no time scale; the noise or the coupling then does.
         window = self.settings.window / (max(spread, noise, 0.01 * pull) or 1.0)
         if duration := self.settings.duration:
             window = duration / max(np.ceil(duration / window - 1e-9), ENOUGH_WINDOWS)
-        fastest = max(self.spread, noise, pull if noise or self.delayed else 0.01 * pull)
+        rough = float(np.max(self.model.diffusion))
+        beat = abs(self.beat) * RESOLUTION / FINE_TURN
+        fastest = max(self.spread, rough, beat, pull if noise or self.delayed else 0.01 * pull)
         return window, min(RESOLUTION / fastest if fastest else np.inf, window / 8)
 
     def slowing_window(self) -> float:
@@ -101,9 +112,9 @@ class Observer:
             return matrix @ phasors
         return real_product(matrix, phasors)
 
-    def slack(self, time: float) -> float:
-        """How far noise alone may carry a phase in this time: three standard deviations."""
-        return 3 * float(np.sqrt(2 * self.model.noise * time))
+    def slack(self, time: float) -> Numbers:
+        """How far noise alone may carry each phase in this time: three standard deviations."""
+        return 3 * np.sqrt(2 * self.model.diffusion * time)
 
     def keep_pace(self, rates: Vector | float, rate: float, time: float) -> NDArray[np.bool_]:
         """Whether these rates are ``rate``, as far as a stretch of this ``time`` can tell."""
@@ -113,5 +124,8 @@ class Observer:
         self, coupling: float, advances: Vector, time: float, glimpses: list[NDArray[np.int8]]
     ) -> NDArray[np.int32]:
         """Each node's group, from how far its phase advanced in this time."""
-        diffusion, slack = 2 * self.model.noise * time, np.pi + self.slack(time)
-        return find_groups(self.moduli, coupling * time, diffusion, advances, slack, glimpses)
+        diffusion = np.full(len(advances), 2 * self.model.diffusion * time)
+        moved = np.abs(advances - self.beat * time)
+        led = self.keep_pace(advances / time, self.beat, time)
+        led &= self.holds * time > diffusion / 2 + np.minimum(np.pi, MARGIN * moved)
+        return find_groups(self.moduli, coupling * time, diffusion, advances, glimpses, led)

@@ -1,10 +1,9 @@
 """Time series: the phases at the times asked for, and what follows from them."""
 
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from copy import deepcopy
 from dataclasses import dataclass, field, replace
-from numbers import Integral
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -16,15 +15,17 @@ from kuranet.curve import modulus
 from kuranet.errors import InputError
 from kuranet.model import Model
 from kuranet.network import Network
-from kuranet.node_values import NodeValues, node_vector
+from kuranet.node_values import NodeValues, node_positions, node_vector
 from kuranet.simulation.arguments import NodeLabels, node_sets, setup_for, stream_for
 from kuranet.simulation.equation import Equation
 from kuranet.simulation.lanes import run
-from kuranet.simulation.legs import Arrival, Leg, Setup, Tape
+from kuranet.simulation.legs import Arrival, Journey, Leg, Setup, Tape
 from kuranet.simulation.memory import require_memory
 from kuranet.simulation.recorders.locking import PhaseLocking
 from kuranet.simulation.recorders.recorder import Recorder
 from kuranet.simulation.trajectory import visit
+from kuranet.terms.dynamics import Dynamics
+from kuranet.terms.forcing import Forcing
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -40,7 +41,7 @@ _TURN = 0.2
 class _Source:
     """All that it takes to repeat a recording's run."""
 
-    equation: Equation
+    model: Model
     setup: Setup
     leg: Leg
     nodes: NDArray[np.intp]
@@ -48,8 +49,11 @@ class _Source:
     def run(
         self, times: NDArray[np.float64], keep: Callable[[int, Arrival], None], **recorders: Recorder
     ) -> None:
-        leg = replace(self.leg, random=deepcopy(self.leg.random))
-        run(self.equation, [visit(leg, times, keep)], [leg.coupling], self.setup, recorders)
+        def journey() -> Journey:
+            return visit(replace(self.leg, random=deepcopy(self.leg.random)), times, keep)
+
+        couplings = np.array([self.leg.coupling])
+        run(Equation(self.model, couplings), [journey], couplings, self.setup, recorders)
 
     def phase_locking(self, times: NDArray[np.float64], first: int, fastest: float) -> NDArray[np.float64]:
         """From ``times[first]`` on, for nodes that part at up to the rate ``fastest``."""
@@ -57,7 +61,7 @@ class _Source:
         total = np.zeros(recorder.shape)
 
         def keep(index: int, arrival: Arrival) -> None:
-            np.add(total, arrival.records["locking"], out=total, where=index > first)
+            total[:] = total + arrival.records["locking"] if index > first else 0
 
         # Free rotation needs no steps of its own, and the samples are taken at the steps.
         finer = replace(self.leg, resolution=_TURN / fastest if fastest else np.inf)
@@ -72,6 +76,7 @@ class Recording:
     ``phases`` (radians, not wrapped) and ``frequencies`` (dθ/dt without the noise, in radians per unit of
     time) have the shape (times, nodes), for the nodes named in ``labels``. ``global_r`` is
     R(t) = |mean of e^{iθ}| over all nodes, recorded or not, and ``set_r`` holds the same for each set.
+    ``states`` holds those of a ``Dynamics`` by name, each in the shape of ``phases``.
     """
 
     coupling: float
@@ -82,6 +87,7 @@ class Recording:
     global_r: NDArray[np.float64] = field(repr=False)
     set_r: dict[Hashable, NDArray[np.float64]] = field(repr=False)
     _source: "_Source | None" = field(default=None, repr=False)
+    states: dict[str, NDArray[np.float64]] = field(default_factory=dict, repr=False)
 
     def phase_locking(self, after: float = 0.0) -> NDArray[np.float64]:
         """|mean of e^{i(θ_n − θ_m)}| over time, for every pair of recorded nodes.
@@ -159,7 +165,10 @@ def record(
     initial_phases: NodeValues | None = None,
     seed: Seed = 0,
     *,
-    noise: float = 0.0,
+    noise: NodeValues = 0.0,
+    harmonics: Sequence[Any] | None = None,
+    forcing: Forcing | None = None,
+    dynamics: Dynamics | None = None,
     nodes: Iterable[str | int] | None = None,
     sets: NodeLabels | None = None,
     tolerance: float | None = None,
@@ -184,8 +193,8 @@ def record(
         At time 0. They are random by default.
     seed : int or SeedSequence
         Decides the random start and the noise.
-    noise : float
-        D: the variance of a free phase grows as 2Dt.
+    noise, harmonics, forcing, dynamics
+        The terms of the model, as for ``simulate``.
     nodes : sequence, optional
         The nodes whose phases are kept, by name (strings) or position (integers). [] keeps R(t) alone.
     sets : sequence or mapping, optional
@@ -203,16 +212,19 @@ def record(
     >>> record(pair, [0.9, 1.1], 1.0, [0, 1, 20], initial_phases=[0, 3]).global_r.round(2).tolist()
     [0.07, 0.2, 1.0]
     """
-    model = Model.of(network, frequencies, noise=noise)
-    equation, setup = Equation(model), setup_for(precision, threads, tolerance, step, refinement)
+    model = Model.of(
+        network, frequencies, noise=noise, harmonics=harmonics, forcing=forcing, dynamics=dynamics
+    )
     require_number("coupling", coupling, 0)
+    setup = setup_for(precision, threads, tolerance, step, refinement)
+    equation = Equation(model, np.array([coupling], float))
     require_positive(max_steps=max_steps)
-    moments, kept = finite_vector(times, "times"), _positions(network, nodes)
+    moments, kept = finite_vector(times, "times"), node_positions(network, nodes)
     if moments[0] < 0 or (np.diff(moments) < 0).any():
         raise InputError("times must be in rising order, from 0 up")
     labels, members = node_sets(network, sets)
     require_memory(
-        8.0 * len(moments) * (2 * len(kept) + len(labels) + 8),
+        8.0 * len(moments) * ((2 + len(equation.states)) * len(kept) + len(labels) + 8),
         f"a recording of {len(kept):,} nodes at {len(moments):,} times",
         "ask for fewer times, for some nodes (nodes=[...]) or for R(t) alone (nodes=[])",
     )
@@ -221,38 +233,19 @@ def record(
         initial_phases = random.uniform(0, 2 * np.pi, network.nodes)
     start = node_vector(network, initial_phases, "initial phases")
     phases, rates = np.empty((2, len(moments), len(kept)))
+    states = np.empty((len(equation.states), *phases.shape))
     totals, bins = np.empty((len(moments), len(labels) + 1), complex), members + 1
 
     def keep(index: int, arrival: Arrival) -> None:
         phases[index] = arrival.phases[kept] + equation.centre * moments[index]
         rates[index] = arrival.velocities[kept] + equation.centre
+        states[:, index] = arrival.states[:, kept]
         waves = np.exp(1j * arrival.phases)
         totals[index] = np.bincount(bins, waves.real) + 1j * np.bincount(bins, waves.imag)
 
-    source = _Source(
-        equation, setup, Leg(float(coupling), 0.0, start.copy(), random, max_steps=max_steps), kept
-    )
+    source = _Source(model, setup, Leg(float(coupling), 0.0, start.copy(), random, max_steps=max_steps), kept)
     source.run(moments, keep)
     by_set = dict(zip(labels, np.minimum(modulus(totals[:, 1:]) / np.bincount(bins)[1:], 1).T, strict=True))
     global_r = np.minimum(modulus(totals.sum(axis=1)) / network.nodes, 1)
-    return Recording(
-        float(coupling), moments, [network.labels[n] for n in kept], phases, rates, global_r, by_set, source
-    )
-
-
-def _positions(network: Network, nodes: Iterable[str | int] | None) -> NDArray[np.intp]:
-    if nodes is None:
-        return np.arange(network.nodes)
-    if isinstance(nodes, str) or not isinstance(nodes, Iterable):
-        raise InputError(f"nodes must be a list of names or positions, not {nodes!r}")
-    by_name, positions = {name: n for n, name in enumerate(network.labels)}, []
-    for node in nodes:
-        if isinstance(node, str) and node in by_name:
-            positions.append(by_name[node])
-        elif isinstance(node, Integral) and not isinstance(node, bool) and 0 <= node < network.nodes:
-            positions.append(int(node))
-        else:
-            raise InputError(
-                f"{node!r} is neither a node's name nor a position from 0 to {network.nodes - 1}"
-            )
-    return np.array(positions, np.intp)
+    names, by_name = [network.labels[n] for n in kept], dict(zip(equation.states, states, strict=True))
+    return Recording(float(coupling), moments, names, phases, rates, global_r, by_set, source, by_name)

@@ -38,8 +38,9 @@ class SimulationSettings:
 
     protocol: str = _declare(
         "independent",
-        "Whether each coupling starts afresh, or goes on from the next weaker or stronger one.",
-        ("independent", "upward", "downward"),
+        "Whether each coupling starts afresh, or goes on from the next weaker or stronger one. "
+        "Hysteresis goes up and then down.",
+        ("independent", "upward", "downward", "hysteresis"),
     )
     start: str = _declare("random", "The first phases.", ("random", "equal"))
     transient: float | None = _declare(

@@ -3,6 +3,7 @@
 import math
 import warnings
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -114,7 +115,7 @@ def _sample(
 
     # A continuation has one step throughout, which its strongest coupling sets.
     strongest = np.maximum(couplings, course.couplings[-1] * (course.settings.protocol != "independent"))
-    journeys = [journey(coupling) for coupling in couplings.tolist()]
+    journeys = [partial(journey, coupling) for coupling in couplings.tolist()]
     run(course.equation, journeys, strongest, course.setup, observer.recorders | {"locking": locking})
     return [found[coupling] for coupling in couplings.tolist()]
 

@@ -1,7 +1,8 @@
 """The order parameter and the other measures over a range of couplings."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -26,6 +27,8 @@ from kuranet.simulation.recorders.order import GlobalOrder
 from kuranet.simulation.recorders.recorder import Recorder
 from kuranet.simulation.settings import SETTINGS, SimulationSettings
 from kuranet.terms import TERMS
+from kuranet.terms.dynamics import Dynamics
+from kuranet.terms.forcing import Forcing
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -40,7 +43,10 @@ def simulate(
     couplings: ArrayLike,
     seed: Seed = 0,
     *,
-    noise: float = 0.0,
+    noise: NodeValues = 0.0,
+    harmonics: Sequence[Any] | None = None,
+    forcing: Forcing | None = None,
+    dynamics: Dynamics | None = None,
     sets: NodeLabels | None = None,
     phase_locking: bool = False,
     initial_phases: NodeValues | None = None,
@@ -75,8 +81,15 @@ def simulate(
         The values of k, which is not divided by N or by the degree.
     seed : int or SeedSequence
         Decides the random starts and the noise.
-    noise : float
-        D: the variance of a free phase grows as 2Dt. Other tools state σ = √(2D).
+    noise : float, vector or mapping
+        D, for all nodes or for each: the variance of a free phase grows as 2Dt. Other tools state √(2D).
+    harmonics : sequence, optional
+        The Fourier coefficients c_h of the coupling function Σ_h Im(c_h e^{ihx}), which by default is sin x.
+        [1, 0.5] is sin x + 0.5 sin 2x. Each may be complex, and may be a value for each node.
+    forcing : Forcing, optional
+        A periodic drive.
+    dynamics : Dynamics, optional
+        Your own rule for a node.
     sets : sequence or mapping, optional
         A label for each node, such as its hemisphere. None leaves a node out.
     phase_locking : bool
@@ -85,8 +98,9 @@ def simulate(
         In radians, in place of ``start``. They are nudged by up to 0.0001 rad.
     start : "random" or "equal"
         The first phases. Equal ones are nudged by up to 0.01 rad, so that a run leaves them if unstable.
-    protocol : "independent", "upward" or "downward"
-        Whether each coupling starts afresh, or goes on from the next weaker or stronger one.
+    protocol : "independent", "upward", "downward" or "hysteresis"
+        Whether each coupling starts afresh, or goes on from the next weaker or stronger one. Hysteresis goes
+        up and then down.
     duration : float, optional
         Average over this time, and not until r is precise.
     transient : float, optional
@@ -133,6 +147,8 @@ def simulate(
         - groups, grouped_share: how many sets of nodes lock among themselves, and the share of nodes in any.
         - converged, stationary: both say that no trend remained.
         - time, averaging_time, steps; and step, with noise or delays.
+        - entrainment: with forcing, |mean of e^{i(θ − σt)}| over nodes and time.
+        - r_downward, global_r_downward and so on: with hysteresis, each column again for the way down.
         - phase_locking: an N × N array in each cell, on request.
         - r_half_step, global_r_half_step, omega_half_step, step_ok: from ``check_step``. step_ok says that
           r and global_r moved by less than three standard errors, or than ``target_error``.
@@ -203,6 +219,10 @@ def simulate_model(
         model, strengths[upward], seed, settings, measured, threads, not (phase_locking or labels)
     )
     refinements, rows = (1, 2) if settings.check_step else (1,), {}
+    paths = {"independent": upward[:, None], "upward": upward[None], "downward": upward[None, ::-1]}
+    # Places past the last coupling are the same couplings on the way down.
+    paths["hysteresis"], count = np.append(upward, upward[::-1] + len(upward))[None], len(upward)
+    places = paths[settings.protocol].size
 
     def journey(indices: NDArray[np.intp], refinement: int) -> Journey:
         first = strengths[indices[0]]
@@ -210,22 +230,24 @@ def simulate_model(
             course.observer, given, course.stream(first, int((strengths[: indices[0]] == first).sum()))
         )
         for index in indices:
-            rows[refinement, index] = yield from state.measure(float(strengths[index]))
+            rows[refinement, index] = yield from state.measure(float(strengths[index % count]))
             if progress:
-                progress(len(rows) // len(refinements), len(strengths))
+                progress(len(rows) * count // (len(refinements) * places), count)
 
     tables = []
-    paths = {"independent": upward[:, None], "upward": upward[None], "downward": upward[None, ::-1]}
     for refinement in refinements:
-        journeys = [journey(indices, refinement) for indices in paths[settings.protocol]]
+        journeys = [partial(journey, indices, refinement) for indices in paths[settings.protocol]]
         finer = replace(course.setup, refinement=refinement * settings.refinement)
         run(course.equation, journeys, course.couplings[-len(journeys) :], finer, course.observer.recorders)
-        found = [rows[refinement, index] for index in range(len(strengths))]
+        found = [rows[refinement, index] for index in range(places)]
         tables.append({name: np.array([row.pop(name) for row in found]) for name in list(found[0])})
 
     table = tables[0] | (_compare(tables[0], tables[1], settings.target_error) if settings.check_step else {})
+    columns = {name: values for name, values in table.items() if values.ndim == 1}
+    down = {f"{name}_downward": values[count:] for name, values in columns.items() if places > count}
+    table = {name: values[:count] for name, values in table.items()}
     return Curve(
-        {"coupling": strengths} | {name: values for name, values in table.items() if values.ndim == 1},
+        {"coupling": strengths} | {name: table[name] for name in columns} | down,
         fields=table["fields"],
         mean_frequencies=table["mean_frequencies"],
         locked=table["locked"],

@@ -1,7 +1,9 @@
 """Phases at given times."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -17,6 +19,8 @@ from kuranet.simulation.arguments import setup_for, stream_for
 from kuranet.simulation.equation import Equation
 from kuranet.simulation.lanes import run
 from kuranet.simulation.legs import Arrival, Journey, Leg
+from kuranet.terms.dynamics import Dynamics
+from kuranet.terms.forcing import Forcing
 
 
 @naming_unknown_settings
@@ -27,7 +31,10 @@ def integrate(
     initial_phases: NodeValues,
     duration: float = 20.0,
     *,
-    noise: float = 0.0,
+    noise: NodeValues = 0.0,
+    harmonics: Sequence[Any] | None = None,
+    forcing: Forcing | None = None,
+    dynamics: Dynamics | None = None,
     seed: Seed = 0,
     tolerance: float | None = None,
     step: float | None = None,
@@ -46,8 +53,8 @@ def integrate(
         In radians per unit of time and in radians, in the network's order or by node name.
     couplings : vector
     duration : float
-    noise : float
-        D: the variance of a free phase grows as 2Dt.
+    noise, harmonics, forcing, dynamics
+        The terms of the model, as for ``simulate``.
     seed : int or SeedSequence
         Decides the noise.
     tolerance : float, optional
@@ -76,9 +83,12 @@ def integrate(
     >>> round(float(np.sin(leader - follower)), 3)
     0.5
     """
-    model, strengths = Model.of(network, frequencies, noise=noise), coupling_vector(couplings)
+    model, strengths = (
+        Model.of(network, frequencies, noise=noise, harmonics=harmonics, forcing=forcing, dynamics=dynamics),
+        coupling_vector(couplings),
+    )
     start = node_vector(network, initial_phases, "initial phases")
-    equation, setup = Equation(model), setup_for(precision, threads, tolerance, step, refinement)
+    equation, setup = Equation(model, strengths), setup_for(precision, threads, tolerance, step, refinement)
     require_number("duration", duration, 0)
     require_positive(max_steps=max_steps)
     final = np.tile(start, (len(strengths), 1))
@@ -95,7 +105,7 @@ def integrate(
 
     # Strong couplings take the most steps, so they go first and the lanes end together.
     order = np.argsort(-strengths, kind="stable")
-    run(equation, [journey(index) for index in order], strengths[order], setup)
+    run(equation, [partial(journey, index) for index in order], strengths[order], setup)
     return final
 
 

@@ -1,5 +1,6 @@
 """What one window of time gives, and the sums over several."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from math import fsum
 from typing import Any
@@ -17,6 +18,8 @@ GLIMPSED_WINDOWS = 16
 CREEP = 3e-3
 # A drift is steady if the square of its mean is this share of its mean square.
 STEADY = 0.8
+# The change within an average below which a watched number, or a state against its size, has no trend.
+WATCHED = 0.01
 # Nodes of one frequency show an unstable state if they part faster and faster, in this range of radians.
 PARTING = (1e-3, 0.1)
 
@@ -26,6 +29,8 @@ class Window:
     advances: Vector
     time: float
     records: dict[str, Any]
+    watched: list[float]  # what the recorders want to see settled
+    states: list[float]  # the root mean square of each, at the end
     glimpses: list[NDArray[np.int8]]
     phasors: NDArray[np.complex128]
     leaders: Vector  # their influence, and 0 for the other nodes
@@ -74,6 +79,8 @@ class Average:
     sums: dict[str, Any] = field(default_factory=dict)
     global_r: list[float] = field(default_factory=list)
     partings: list[float] = field(default_factory=list)
+    watched: list[list[float]] = field(default_factory=list)
+    states: list[list[float]] = field(default_factory=list)
     drift: Any = 0.0
     drift_squares: Any = 0.0
     glimpses: list[NDArray[np.int8]] = field(default_factory=list)
@@ -87,6 +94,8 @@ class Average:
         self.sums = {name: self.sums.get(name, 0) + record for name, record in window.records.items()}
         self.global_r.append(float(window.records["order"][0] / window.time))
         self.partings.append(window.parting)
+        self.watched.append(window.watched)
+        self.states.append(window.states)
         self.drift, self.drift_squares = self.drift + window.drifts, self.drift_squares + window.drifts**2
         self.glimpses += window.glimpses[-self.glimpsed % self.stride :: self.stride]
         self.glimpsed += len(window.glimpses)
@@ -98,14 +107,27 @@ class Average:
 
     def series(self) -> list[list[float]]:
         """r and R in each whole block."""
+        return self._blocks(self.framed.r, self.global_r)
+
+    def _blocks(self, *series: Sequence[float]) -> list[list[float]]:
         size = self.block
         return [
             [fsum(values[end - size : end]) / size for end in range(size, len(values) + 1, size)]
-            for values in (self.framed.r, self.global_r)
+            for values in series
         ]
+
+    def roughness(self) -> float:
+        """The largest standard error of R and of what else is watched."""
+        return max(map(standard_error, self._blocks(self.global_r, *zip(*self.watched, strict=True))))
 
     def drifts(self, target: float) -> bool:
         trend = any(has_trend(values, 3, 2 * target) for values in self.series())
+        trend |= any(
+            has_trend(values, 3, WATCHED) for values in self._blocks(*zip(*self.watched, strict=True))
+        )
+        # A slow state can creep for long before the phases respond.
+        states = self._blocks(*zip(*self.states, strict=True))
+        trend |= any(has_trend(values, 3, WATCHED * max(values)) for values in states)
         # Leaving an unstable state shows in the phases long before r or R moves.
         return trend or grows(self.partings, *PARTING)
 
@@ -125,5 +147,7 @@ class Average:
         error = standard_error(r)
         if len(r) >= ENOUGH_WINDOWS:
             return error <= target
+        if self.watched[0] or self.states[0]:
+            return False  # Their trends need more windows to show.
         # Where r is mostly its floor of chance, that falls with the time, whatever the error says.
         return max(error, standard_error(global_r)) <= target / 2 and error <= sum(r) / len(r) / 200

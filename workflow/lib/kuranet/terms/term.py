@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from kuranet.checks.settings import Setting
 from kuranet.network import Network
+from kuranet.terms.rule import Pacemaker, Rule
 
 Numbers = float | NDArray[np.float64]
 # Given one of a section's keys, its value in words: "0.5 rad²/s", "as swept" or "read from a file".
@@ -15,7 +16,7 @@ Amount = Callable[[str], str]
 
 
 class Section:
-    """One key of the config. ``settings`` are the keys under it, and "" is a value in place of those.
+    """One key of the config. ``settings`` are the keys under it: "*" is any other, and "" a value instead.
 
     With ``one_form`` they are other ways to say the same thing, so that a later one replaces an earlier.
     """
@@ -41,9 +42,15 @@ class Section:
 
 
 class Term(Section):
-    """A part of the equation. A theory holds only if it lists the ``title`` of each term that is present."""
+    """A part of the equation. A theory holds only if it lists the ``title`` of each term that is present.
+
+    The rule of one that ``replaces_pull`` gives the whole of ω_n and the sum of sines; others add to that.
+    One that ``runs_code`` is handed to each job by the config, and is never rebuilt from a stored result.
+    """
 
     title: str
+    replaces_pull: ClassVar[bool] = False
+    runs_code: ClassVar[bool] = False
 
     @classmethod
     def argument(cls, request: Any, hertz: bool) -> Any:
@@ -59,3 +66,13 @@ class Term(Section):
     def diffusion(self) -> Numbers:
         """The D that it adds to each phase."""
         return 0.0
+
+    @property
+    def rule(self) -> Rule | None:
+        """What it does at each node."""
+        return None
+
+    @property
+    def pacemaker(self) -> Pacemaker | None:
+        """What it lets nodes lock to, which counts as a member of their group."""
+        return None

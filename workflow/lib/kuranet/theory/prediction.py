@@ -1,5 +1,6 @@
 """The entry points: check the arguments, then hand them to a theory."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -19,6 +20,8 @@ from kuranet.model import Model
 from kuranet.network import Network
 from kuranet.node_values import NodeValues
 from kuranet.terms import TERMS
+from kuranet.terms.dynamics import Dynamics
+from kuranet.terms.forcing import Forcing
 from kuranet.theory.fluctuation import find_onset
 from kuranet.theory.problem import Problem
 from kuranet.theory.registry import MAX_ITERATIONS, TOLERANCE, theory_named, why_not
@@ -34,7 +37,10 @@ def predict(
     *,
     frequencies: NodeValues | None = None,
     distribution: Distribution | str | None = None,
-    noise: float = 0.0,
+    noise: NodeValues = 0.0,
+    harmonics: Sequence[Any] | None = None,
+    forcing: Forcing | None = None,
+    dynamics: Dynamics | None = None,
     seed: Seed = 0,
     tolerance: float = TOLERANCE,
     max_iterations: int = MAX_ITERATIONS,
@@ -56,8 +62,9 @@ def predict(
     distribution : Distribution or str, optional
         Their density g(ω), for the other theories. A name takes its centre from ``frequencies``. The default
         is ``Measured(frequencies)``, or without them the paper's parabola.
-    noise : float
-        The intensity D of white noise, in radians squared per unit of time.
+    noise, harmonics, forcing, dynamics
+        The terms of the model, as for ``simulate``. ``rotating`` holds with forcing, and adds the column
+        ``entrainment``. No theory holds with harmonics or dynamics.
     seed : int
         Sets the random starting phases on a frustrated network.
     tolerance : float

@@ -37,3 +37,7 @@ class Recorder:
     def measures(self, mean: NDArray[np.float64]) -> dict[str, Any]:
         """Results from the time mean of the records. Each number becomes a column of the table."""
         raise NotImplementedError
+
+    def watched(self, mean: NDArray[np.float64]) -> list[float]:
+        """Numbers of size up to 1, from a window's mean, that must have settled along with r and R."""
+        return []

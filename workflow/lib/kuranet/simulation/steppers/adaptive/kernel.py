@@ -9,6 +9,7 @@ from kuranet.compute.compiling import inlined, lean
 from kuranet.compute.simd import fma, larger, like, load, store
 from kuranet.simulation.edges.fields import field, part_of_turn, sum_fields, wave_of_turn
 from kuranet.simulation.edges.layout import PANEL, Layout
+from kuranet.simulation.rules.kernel import Rules, apply_rules, raise_waves, take_field
 
 # Tsitouras' Runge-Kutta pair of orders 5 and 4. Its last stage is also the next step's first.
 STAGES = 7
@@ -55,7 +56,10 @@ TIMES = np.array([STAGE_TIMES, [*WEIGHTS[1, : STAGES - 1].sum(axis=1), 1]])
 
 
 class State(NamedTuple):
-    """The oscillators, with lanes on the last axis. An axis of 2 holds real and imaginary parts."""
+    """The oscillators, with lanes on the last axis. An axis of 2 holds real and imaginary parts.
+
+    A node here is one of the equation's rows, and its phase may be a state.
+    """
 
     frequencies: NDArray[np.float64]  # (nodes,)
     paces: NDArray[np.float32]  # (nodes, lanes): 1, but for outliers that are slowed against the frame
@@ -69,7 +73,8 @@ class State(NamedTuple):
 class Step(NamedTuple):
     """The step being tried, with lanes on the last axis."""
 
-    couplings: NDArray[np.float64]
+    gains: NDArray[np.float64]  # the factor on the pulls
+    starts: NDArray[np.float64]  # the journey's time
     frames: NDArray[np.float64]
     sizes: NDArray[np.float64]
     accepted: NDArray[np.float64]
@@ -93,43 +98,59 @@ def stage_phase(state: State, step: Step, node: int, stage: int, lanes: Any) -> 
     """Eq. (1): the phase at which a stage is evaluated. Free rotation is exact at any step."""
     width = len(lanes)
     times, pull = load(step.times, stage * width, lanes), combine(state, step, node, stage, lanes)
-    speed = fma(load(step.couplings, 0, lanes), pull, times * state.frequencies[node])
+    speed = fma(load(step.gains, 0, lanes), pull, times * state.frequencies[node])
     frame = times * load(step.frames, 0, lanes)
     speed = fma(speed - frame, load(state.paces, node * width, lanes), frame)
     return fma(load(step.sizes, 0, lanes), speed, load(state.phases, node * width, lanes))
 
 
 @lean
-def prepare_waves(state: State, step: Step, stage: int, nodes: range, lanes: Any) -> None:
+def prepare_waves(rules: Rules, state: State, step: Step, stage: int, nodes: range, lanes: Any) -> None:
     """e^{iθ} at a stage."""
     width, waves = len(lanes), state.waves[stage % 2]
     # Two short loops, because the processor then overlaps more nodes than in one long one.
     for node in nodes:
-        store(waves, 2 * node * width, part_of_turn(stage_phase(state, step, node, stage, lanes)))
+        phase = stage_phase(state, step, node, stage, lanes)
+        store(waves, 2 * node * width, part_of_turn(phase))
+        if rules.address:
+            store(rules.values, node * width, phase)
     for node in nodes:
         cosine, sine = wave_of_turn(load(waves, 2 * node * width, lanes))
         store(waves, 2 * node * width, cosine)
         store(waves, (2 * node + 1) * width, sine)
+    if rules.harmonics > 1:
+        raise_waves(rules, waves, nodes, lanes)
 
 
 @lean
-def evaluate_pulls(layout: Layout, state: State, stage: int, nodes: range, lanes: Any) -> None:
-    """Σ_m |A_nm| sin(θ_m − θ_n + α_nm) at a stage whose waves are ready."""
+def evaluate_pulls(
+    layout: Layout, rules: Rules, state: State, step: Step, stage: int, nodes: range, lanes: Any
+) -> None:
+    """The pulls at a stage whose waves are ready."""
     width, waves = len(lanes), state.waves[stage % 2]
     sum_fields(layout, waves, state.fields, nodes.start // PANEL, lanes)
     for node in nodes:
         real, imaginary = field(layout, state.fields, node, lanes)
-        cosine, sine = load(waves, 2 * node * width, lanes), load(waves, (2 * node + 1) * width, lanes)
-        store(state.pulls, (node * STAGES + stage) * width, cosine * imaginary - sine * real)
+        take_field(
+            rules, real, imaginary, waves, state.fields, node, state.pulls, node * STAGES + stage, lanes
+        )
+    if rules.address:
+        times = fma(
+            load(step.sizes, 0, lanes), load(step.times, stage * width, lanes), load(step.starts, 0, lanes)
+        )
+        apply_rules(rules, times, waves, state.fields, state.pulls, stage, nodes, lanes)
 
 
 @lean
-def measure_errors(state: State, step: Step, nodes: range, lanes: Any) -> None:
-    """The step's estimated error, before its factor h·k."""
+def measure_errors(rules: Rules, state: State, step: Step, nodes: range, lanes: Any) -> None:
+    """The step's estimated error, before its factors h and the gain. A large state's counts relatively."""
     width, panel = len(lanes), nodes.start // PANEL
     total = largest = like(load(state.pulls, 0, lanes), 0)
     for node in nodes:
         error = combine(state, step, node, LAST + 1, lanes) * load(state.paces, node * width, lanes)
+        if rules.variables > 1 and node % rules.stride:
+            size = load(state.phases, node * width, lanes)
+            error = error / larger(larger(size, size * -1), 1)
         total, largest = fma(error, error, total), larger(error * error, largest)
     store(state.errors, 2 * panel * width, total)
     store(state.errors, (2 * panel + 1) * width, largest)

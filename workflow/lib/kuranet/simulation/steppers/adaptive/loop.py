@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from kuranet.compute.compiling import compiled, inner, lean
 from kuranet.compute.simd import load, store
 from kuranet.simulation.edges.layout import PANEL, Layout
+from kuranet.simulation.rules.kernel import Rules
 from kuranet.simulation.steppers.adaptive.kernel import (
     LAST,
     STAGES,
@@ -30,6 +31,8 @@ HANDICAP = 1.2
 HOPE = 1.01
 # It gets this many steps to damp the fast modes that the other has left ringing.
 GRACE = 10
+# A step that has shrunk to this share of its leg will never get there.
+STALLED = 1e-14
 # The tasks from 0 to LAST evaluate that stage.
 RESUME, PREPARE, COMMIT = STAGES + np.arange(3)
 
@@ -39,6 +42,7 @@ class Clocks(NamedTuple):
 
     times: NDArray[np.float64]
     ends: NDArray[np.float64]
+    origins: NDArray[np.float64]  # the journey's time at the start of the leg
     longest: NDArray[np.float64]  # the limit on the step size
     tolerances: NDArray[np.float64]
     last_errors: NDArray[np.float64]
@@ -51,6 +55,7 @@ class Clocks(NamedTuple):
 @compiled
 def advance(
     layout: Layout,
+    rules: Rules,
     state: State,
     step: Step,
     clocks: Clocks,
@@ -65,27 +70,26 @@ def advance(
 
     ``fresh`` says that some phases were replaced. ``shares`` holds each thread's first panel, or is None.
     """
-    width, arrived = len(lanes), False
-    _on_all_panels(layout, state, step, RESUME, shares, lanes)
+    width, nodes, arrived = len(lanes), layout.nodes // rules.stride, False
+    _on_all_panels(layout, rules, state, step, RESUME, shares, lanes)
     if fresh:
-        _on_all_panels(layout, state, step, LAST - LAST, shares, lanes)
+        _on_all_panels(layout, rules, state, step, LAST - LAST, shares, lanes)
     for slot in range(limit + 1):
         if len(tape_times):
             store(tape_times, slot * width, load(clocks.times, 0, lanes))
-            for row in range(2 * layout.nodes):
-                store(
-                    tape_waves, (2 * slot * layout.nodes + row) * width, load(state.waves, row * width, lanes)
-                )
+            for node in range(nodes):
+                wave = load(state.waves, 2 * node * rules.stride * width, lanes + lanes)
+                store(tape_waves, 2 * (slot * nodes + node) * width, wave)
         if arrived or slot == limit:
             break
         for lane in range(width):
             _choose(step, clocks, lane)
-        _on_all_panels(layout, state, step, PREPARE, shares, lanes)
+        _on_all_panels(layout, rules, state, step, PREPARE, shares, lanes)
         for stage in range(1, STAGES):
-            _on_all_panels(layout, state, step, stage, shares, lanes)
+            _on_all_panels(layout, rules, state, step, stage, shares, lanes)
         for lane in range(width):
-            arrived |= _judge(state, step, clocks, lane)
-        _on_all_panels(layout, state, step, COMMIT, shares, lanes)
+            arrived |= _judge(state, step, clocks, nodes, lane)
+        _on_all_panels(layout, rules, state, step, COMMIT, shares, lanes)
     return slot + 1
 
 
@@ -106,16 +110,16 @@ def _choose(step: Step, clocks: Clocks, lane: int) -> None:
 
 
 @lean
-def _judge(state: State, step: Step, clocks: Clocks, lane: int) -> bool:
-    """Accept or reject a lane's step and propose the next. Returns whether the lane has just arrived."""
+def _judge(state: State, step: Step, clocks: Clocks, nodes: int, lane: int) -> bool:
+    """Accept or reject a lane's step and propose the next. Says if the lane has arrived or stalled."""
     size, start, method = step.sizes[lane], clocks.times[lane], clocks.methods[lane]
     total = largest = 0.0
     # Panels are added in order, so the result is the same for any number of threads.
     for panel in range(len(state.errors)):
         total += state.errors[panel, 0, lane]
         largest = max(largest, state.errors[panel, 1, lane])
-    norm = np.sqrt(max(total / len(state.phases), largest / WORST_NODE**2))
-    error = max(size * step.couplings[lane] * norm / clocks.tolerances[lane], 1e-6)
+    norm = np.sqrt(max(total / nodes, largest / WORST_NODE**2))
+    error = max(size * step.gains[lane] * norm / clocks.tolerances[lane], 1e-6)
     accepted = size > 0 and error <= 1
     step.accepted[lane], step.sizes[lane] = accepted, size if accepted else 0.0
     if start == clocks.ends[lane]:
@@ -135,38 +139,45 @@ def _judge(state: State, step: Step, clocks: Clocks, lane: int) -> bool:
         )
     clocks.steps[lane] += 1
     if not accepted:
-        return False
+        return not size * growth > STALLED * clocks.ends[lane]
     clocks.last_errors[lane] = max(error, 1e-2)
     arrived = size == clocks.ends[lane] - start
     clocks.times[lane] = clocks.ends[lane] if arrived else start + size
+    step.starts[lane] = clocks.origins[lane] + clocks.times[lane]
     return arrived
 
 
 @inner
-def _on_all_panels(layout: Layout, state: State, step: Step, task: int, shares: Any, lanes: Any) -> None:
+def _on_all_panels(
+    layout: Layout, rules: Rules, state: State, step: Step, task: int, shares: Any, lanes: Any
+) -> None:
     # numba prunes the branch not taken, so a serial run never starts its thread pool.
     if shares is None:
         for panel in range(len(state.errors)):
-            _on_panel(layout, state, step, task, panel, lanes)
+            _on_panel(layout, rules, state, step, task, panel, lanes)
     else:
-        _on_threads(layout, state, step, task, shares, lanes)
+        _on_threads(layout, rules, state, step, task, shares, lanes)
 
 
 @njit(parallel=True)
-def _on_threads(layout: Layout, state: State, step: Step, task: int, shares: Any, lanes: Any) -> None:
+def _on_threads(
+    layout: Layout, rules: Rules, state: State, step: Step, task: int, shares: Any, lanes: Any
+) -> None:
     for thread in prange(len(shares) - 1):
         for panel in range(shares[thread], shares[thread + 1]):
-            _on_panel(layout, state, step, task, panel, lanes)
+            _on_panel(layout, rules, state, step, task, panel, lanes)
 
 
 @lean
-def _on_panel(layout: Layout, state: State, step: Step, task: int, panel: int, lanes: Any) -> None:
+def _on_panel(
+    layout: Layout, rules: Rules, state: State, step: Step, task: int, panel: int, lanes: Any
+) -> None:
     nodes = range(panel * PANEL, min((panel + 1) * PANEL, layout.nodes))
     if task <= LAST:
-        evaluate_pulls(layout, state, task, nodes, lanes)
+        evaluate_pulls(layout, rules, state, step, task, nodes, lanes)
     if task == LAST:
-        measure_errors(state, step, nodes, lanes)
+        measure_errors(rules, state, step, nodes, lanes)
     elif task == COMMIT:
         commit(state, step, nodes, lanes)
     elif task:
-        prepare_waves(state, step, task + 1 if task < LAST else task - RESUME, nodes, lanes)
+        prepare_waves(rules, state, step, task + 1 if task < LAST else task - RESUME, nodes, lanes)

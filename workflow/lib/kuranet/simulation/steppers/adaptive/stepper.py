@@ -1,4 +1,4 @@
-"""The stepper for Eqs. (1) and (38) without noise or delays: Runge-Kutta steps under error control."""
+"""The stepper for an equation without noise or delays: Runge-Kutta steps under error control."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,8 +8,9 @@ from kuranet.errors import InputError
 from kuranet.simulation.edges.layout import PANEL, arrange, share_panels
 from kuranet.simulation.equation import Equation
 from kuranet.simulation.legs import Arrival, Leg, Setup, Tape
+from kuranet.simulation.rules.kernel import FAULTY
 from kuranet.simulation.steppers.adaptive.kernel import STAGES, State, Step
-from kuranet.simulation.steppers.adaptive.loop import Clocks, advance
+from kuranet.simulation.steppers.adaptive.loop import STALLED, Clocks, advance
 from kuranet.simulation.steppers.outliers import Slowed, slow_outliers
 
 # The sines and cosines of 8 single-precision lanes fill one cache line.
@@ -29,13 +30,14 @@ class AdaptiveStepper:
         return [list(range(len(couplings)))]
 
     def __init__(self, equation: Equation, couplings: NDArray[np.float64], setup: Setup) -> None:
-        self.network, self.setup = equation.network, setup
-        dtype, nodes = np.dtype(setup.precision), equation.network.nodes
+        self.equation, self.setup = equation, setup
+        dtype, nodes = np.dtype(setup.precision), equation.rows
         self.lanes = lanes = LANES if len(couplings) > 1 else 1
-        self.layout = arrange(equation.network.matrix, dtype, lanes)
+        self.layout = arrange(equation.signals.matrix, dtype, lanes)
+        self.rules = equation.rules(lanes, self.layout.scale)
         panels = len(self.layout.panel_starts) - 1
         self.state = State(
-            frequencies=equation.detunings,
+            frequencies=equation.free_rates,
             paces=np.ones((nodes, lanes), np.float32),
             phases=aligned((nodes, lanes), float),
             pulls=aligned((nodes, STAGES, lanes), dtype),
@@ -44,12 +46,12 @@ class AdaptiveStepper:
             errors=np.zeros((panels, 2, lanes)),
         )
         weights, times = aligned((STAGES + 1, STAGES, lanes), dtype), aligned((STAGES, lanes), float)
-        self.step = Step._make([*aligned((4, lanes), float), weights, times])
-        self.clocks = Clocks._make([*np.ones((5, lanes)), np.ones((2, lanes)), *np.full((3, lanes), -1)])
+        self.step = Step._make([*aligned((5, lanes), float), weights, times])
+        self.clocks = Clocks._make([*np.ones((6, lanes)), np.ones((2, lanes)), *np.full((3, lanes), -1)])
         self.shares = share_panels(self.layout.work(), setup.threads)
         self.no_tape = Tape(np.empty((0, nodes, 2, lanes), np.float32), np.empty((0, lanes)))
         self.inputs = max(int(np.diff(equation.network.matrix.indptr).max()), 1)
-        self.steps_per_call = 1 + EDGES_PER_CALL // (STAGES * (equation.network.edges + 10 * nodes + 1000))
+        self.steps_per_call = 1 + EDGES_PER_CALL // (STAGES * (equation.signals.edges + 10 * nodes + 1000))
         self.legs: dict[int, Leg] = {}
         self.slowed: dict[int, Slowed] = {}
         self.fresh = False
@@ -58,16 +60,23 @@ class AdaptiveStepper:
         clocks, setup, coupling = self.clocks, self.setup, leg.coupling * self.layout.scale
         if not np.isfinite(coupling * self.inputs):
             raise InputError(f"the coupling {leg.coupling:g} times the weights overflows")
-        anew = leg.phases is not None or leg.nudge is not None or coupling != self.step.couplings[lane]
+        anew = leg.phases is not None or leg.nudge is not None or leg.coupling != self.rules.couplings[lane]
         if anew := anew or (lane in self.slowed and not leg.slowing):
             self._restart(lane, leg)
-        longest = (setup.step or leg.gap(self.state.paces[:, lane])) / setup.refinement
+        longest = (setup.step or leg.gap(self.state.paces[:: self.rules.stride, lane])) / setup.refinement
         if anew:
-            first = 1 / (coupling * self.inputs) if coupling and not setup.step else np.inf
+            fastest = (
+                coupling * self.inputs
+                if self.equation.plain
+                else self.equation.scales(leg.coupling).speeds.max()
+            )
+            first = 1 / fastest if fastest and not setup.step else np.inf
             clocks.proposals[:, lane] = first, first if setup.shortcuts and longest > STIFF * first else 0.0
             clocks.last_errors[lane], clocks.graces[lane] = 1.0, 0
         self.step.frames[lane] = self.slowed[lane].turn(leg.frame) if lane in self.slowed else 0.0
-        self.step.couplings[lane], self.legs[lane] = coupling, leg
+        self.step.gains[lane] = self.equation.gain(leg.coupling, self.layout.scale)
+        self.rules.couplings[lane], self.legs[lane] = leg.coupling, leg
+        clocks.origins[lane] = self.step.starts[lane]
         clocks.times[lane], clocks.ends[lane], clocks.steps[lane] = 0.0, leg.duration, 0
         tolerance = (
             np.inf if setup.step else min(setup.tolerance or TOLERANCES[setup.precision], leg.tolerance)
@@ -80,29 +89,48 @@ class AdaptiveStepper:
         left = (leg.duration and leg.max_steps - self.clocks.steps[lane] for lane, leg in self.legs.items())
         limit = int(min(*left, self.steps_per_call, len(tape.times) - 1 if tape else np.inf))
         fresh, self.fresh = self.fresh, False
-        arrays = (self.layout, self.state, self.step, self.clocks, *(tape or self.no_tape))
+        arrays = (self.layout, self.rules, self.state, self.step, self.clocks, *(tape or self.no_tape))
         return advance(*arrays, limit, fresh, self.shares, (0,) * self.lanes)
 
     def arrival(self, lane: int) -> Arrival | None:
         clocks, state = self.clocks, self.state
+        if not self.equation.plain:
+            self._require_progress(lane)
         if clocks.times[lane] < clocks.ends[lane] and clocks.steps[lane] < self.legs[lane].max_steps:
             return None
         del self.legs[lane]
         time = clocks.ends[lane] = float(clocks.times[lane])
         if lane in self.slowed:
             self.slowed[lane].catch_up(state.phases[:, lane], time)
-        velocities = state.frequencies + self.step.couplings[lane] * state.pulls[:, 0, lane].astype(float)
-        return Arrival(self._phases(lane), velocities, time, int(clocks.steps[lane]))
+        velocities = state.frequencies + self.step.gains[lane] * state.pulls[:, 0, lane].astype(float)
+        phases, states = self.equation.split(self._phases(lane))
+        return Arrival(phases, velocities[:: self.rules.stride], states, time, int(clocks.steps[lane]))
+
+    def _require_progress(self, lane: int) -> None:
+        """The plain model's pulls are bounded, but a rule's need not be."""
+        clocks, sizes = self.clocks, np.abs(self.state.pulls[..., lane])
+        stalled = (
+            clocks.times[lane] < clocks.ends[lane]
+            and not clocks.proposals[0, lane] > STALLED * clocks.ends[lane]
+        )
+        if stalled or sizes[:, 0].max() >= FAULTY / 2:
+            first = (sizes.max(axis=0) >= FAULTY / 2).argmax()
+            raise self.equation.fault(sizes[:, first], self.legs[lane].coupling, self.step.starts[lane])
 
     def _restart(self, lane: int, leg: Leg) -> None:
-        """Set a lane's phases, and its paces for the leg's coupling."""
+        """Set a lane's variables, and its paces for the leg's coupling."""
         state, setup, self.fresh = self.state, self.setup, True
-        state.phases[:, lane] = self._phases(lane) if leg.phases is None else leg.phases
-        state.phases[:, lane] += 0 if leg.nudge is None else leg.nudge
+        phases = state.phases[:: self.rules.stride, lane]
+        state.phases[:, lane] = self._phases(lane) if leg.phases is None else 0.0
+        if leg.phases is not None:
+            phases[:], self.step.starts[lane] = leg.phases, 0.0
+        phases += 0 if leg.nudge is None else leg.nudge
         state.paces[:, lane] = 1.0
         self.slowed.pop(lane, None)
         window = setup.window if leg.slowing else 0.0
-        if slow := slow_outliers(self.network, state.frequencies, leg.coupling, window, setup.refinement):
+        if slow := slow_outliers(
+            self.equation.network, state.frequencies, leg.coupling, window, setup.refinement
+        ):
             state.paces[:, lane] = slow[0]
             self.slowed[lane] = Slowed(state.paces[:, lane], slow[1], state.phases[:, lane])
 

@@ -15,6 +15,7 @@ from kuranet.compute.simd import fma, like, load, store
 from kuranet.simulation.edges.fields import field, part_of_turn, sum_fields, wave, wave_of_turn
 from kuranet.simulation.edges.layout import PANEL, Layout
 from kuranet.simulation.legs import Tape
+from kuranet.simulation.rules.kernel import Rules, apply_rules, raise_waves, take_field
 from kuranet.simulation.steppers.fixed.taps import BLOCK, OVERLAP, TAPS, PastEdges
 
 # The pulls that the formulas weigh: that of the step being taken, and of the three before it.
@@ -32,10 +33,14 @@ class Edges(NamedTuple):
 
 
 class State(NamedTuple):
-    """The oscillators, with lanes on the last axis. An axis of 2 holds real and imaginary parts."""
+    """The oscillators, with lanes on the last axis. An axis of 2 holds real and imaginary parts.
 
+    A node here is one of the equation's rows, and its phase may be a state.
+    """
+
+    step: float
     turns: NDArray[np.float64]  # (nodes, lanes): the free rotation in one step
-    gains: NDArray[np.float64]  # (nodes, lanes): the step times the coupling
+    gains: NDArray[np.float64]  # (nodes, lanes): the step times the factor on the pulls
     formulas: NDArray[np.float64]  # (2, PULLS): the predictor's and the corrector's weights, newest first
     phases: NDArray[np.float64]  # (nodes, lanes), never wrapped
     pulls: NDArray[Any]  # (nodes, PULLS + 1, lanes): step j at j % PULLS, and last the predicted one
@@ -57,6 +62,7 @@ class Sampling(NamedTuple):
 @compiled
 def take_steps(
     edges: Edges,
+    rules: Rules,
     state: State,
     kicks: Any,
     clock: int,
@@ -72,10 +78,10 @@ def take_steps(
     ``kicks`` holds the noise of these steps, or nothing. Times go on the tape in steps.
     """
     if clock < 0:
-        _turn_freely(state, lanes)
+        _turn_freely(state, rules.stride, lanes)
     for step in range(steps + 1):
         if _mark_due(tape, sampling, slots, clock):
-            _sample(state.waves[1], tape, sampling, slots, lanes)
+            _sample(state.waves[1], rules.stride, tape, sampling, slots, lanes)
             slots += 1
         if step == steps or 0 < slots == len(tape.times):
             break
@@ -84,10 +90,12 @@ def take_steps(
             # numba prunes the branch not taken, so a serial run never starts its thread pool.
             if shares is None:
                 for panel in range(len(edges.instant.panel_starts) - 1):
-                    _work(edges, state, kicks[step : step + 1], clock, task, panel, lanes)
+                    _work(edges, rules, state, kicks[step : step + 1], clock, task, panel, lanes)
             else:
                 instant, near, far = edges
-                _on_threads(instant, near, far, state, kicks[step : step + 1], clock, task, shares, lanes)
+                _on_threads(
+                    instant, near, far, rules, state, kicks[step : step + 1], clock, task, shares, lanes
+                )
     return clock, slots
 
 
@@ -96,6 +104,7 @@ def _on_threads(
     instant: Any,
     near: Any,
     far: Any,
+    rules: Rules,
     state: State,
     kicks: Any,
     clock: int,
@@ -106,11 +115,13 @@ def _on_threads(
     """The edges come apart, because numba cannot hand a nested tuple to its threads."""
     for thread in prange(len(shares) - 1):
         for panel in range(shares[thread], shares[thread + 1]):
-            _work(Edges(instant, near, far), state, kicks, clock, task, panel, lanes)
+            _work(Edges(instant, near, far), rules, state, kicks, clock, task, panel, lanes)
 
 
 @lean
-def _work(edges: Edges, state: State, kicks: Any, clock: int, task: int, panel: int, lanes: Any) -> None:
+def _work(
+    edges: Edges, rules: Rules, state: State, kicks: Any, clock: int, task: int, panel: int, lanes: Any
+) -> None:
     """One of a step's three tasks on one panel. Each needs the one before it done on all panels."""
     first, last = panel * PANEL, min((panel + 1) * PANEL, edges.instant.nodes)
     pair = lanes + lanes
@@ -122,9 +133,9 @@ def _work(edges: Edges, state: State, kicks: Any, clock: int, task: int, panel: 
         _sum_past(edges.near, state.ring, state.sums, clock, first, last, pair, pair)
     if task != PREDICT:
         sum_fields(edges.instant, state.waves[task - 1], state.fields, panel, lanes)
-        _pull(edges.instant, state, clock, task, first, last, lanes)
+        _pull(edges.instant, rules, state, clock, task, first, last, lanes)
     if task != SETTLE:
-        _move(state, kicks, clock, task, first, last, lanes)
+        _move(rules, state, kicks, clock, task, first, last, lanes)
     elif state.ring.size:
         _remember(state.waves[1], state.ring, clock, first, last, pair)
 
@@ -157,8 +168,10 @@ def _sum_past(
 
 
 @lean
-def _pull(instant: Layout, state: State, clock: int, task: int, first: int, last: int, lanes: Any) -> None:
-    """Σ_m |A_nm| sin(θ_m(t − τ_nm) − θ_n + α_nm), from the field and the node's own wave."""
+def _pull(
+    instant: Layout, rules: Rules, state: State, clock: int, task: int, first: int, last: int, lanes: Any
+) -> None:
+    """The pulls, from the fields of the step being taken and of the stored past."""
     width, sums, waves = len(lanes), state.sums, state.waves[task - 1]
     slot = PULLS if task == CORRECT else clock % PULLS
     for node in range(first, last):
@@ -169,12 +182,18 @@ def _pull(instant: Layout, state: State, clock: int, task: int, first: int, last
             lagged = at + BLOCK * 2 * width
             real = real + (load(sums, at, lanes) - load(sums, lagged + width, lanes))
             imaginary = imaginary + (load(sums, at + width, lanes) + load(sums, lagged, lanes))
-        cosine, sine = load(waves, 2 * node * width, lanes), load(waves, (2 * node + 1) * width, lanes)
-        store(state.pulls, (node * (PULLS + 1) + slot) * width, cosine * imaginary - sine * real)
+        take_field(
+            rules, real, imaginary, waves, state.fields, node, state.pulls, node * (PULLS + 1) + slot, lanes
+        )
+    if rules.address:
+        times = like(load(state.turns, 0, lanes), clock * state.step)
+        apply_rules(rules, times, waves, state.fields, state.pulls, slot, range(first, last), lanes)
 
 
 @lean
-def _move(state: State, kicks: Any, clock: int, task: int, first: int, last: int, lanes: Any) -> None:
+def _move(
+    rules: Rules, state: State, kicks: Any, clock: int, task: int, first: int, last: int, lanes: Any
+) -> None:
     """The predicted or corrected waves. Free rotation and noise are exact, so they are added only once."""
     width, phases, waves, weights = len(lanes), state.phases, state.waves[task], state.formulas[task]
     zero = like(load(waves, 0, lanes), 0)
@@ -195,11 +214,15 @@ def _move(state: State, kicks: Any, clock: int, task: int, first: int, last: int
         moved = fma(load(state.gains, node * width, lanes), pull, phase)
         store(phases, node * width, phase if task == PREDICT else moved)
         store(waves, 2 * node * width, part_of_turn(moved))
+        if rules.address:
+            store(rules.values, node * width, moved)
     # Two short loops let the processor work on more nodes at once than one long one.
     for node in range(first, last):
         cosine, sine = wave_of_turn(load(waves, 2 * node * width, lanes))
         store(waves, 2 * node * width, cosine)
         store(waves, (2 * node + 1) * width, sine)
+    if rules.harmonics > 1:
+        raise_waves(rules, waves, range(first, last), lanes)
 
 
 @lean
@@ -211,14 +234,15 @@ def _remember(waves: Any, ring: Any, clock: int, first: int, last: int, pair: An
 
 
 @lean
-def _turn_freely(state: State, lanes: Any) -> None:
+def _turn_freely(state: State, stride: int, lanes: Any) -> None:
     """Fill the ring with the time before t = 0, in which each node turns at its own frequency."""
     width, ring, slots = len(lanes), state.ring, state.ring.shape[1]
     for node in range(len(ring)):
-        phase, turn = load(state.phases, node * width, lanes), load(state.turns, node * width, lanes)
+        own, harmonic = node - node % stride, node % stride + 1
+        phase, turn = load(state.phases, own * width, lanes), load(state.turns, own * width, lanes)
         for slot in range(slots):
             age = (slots - OVERLAP) - slot % (slots - OVERLAP)
-            cosine, sine = wave(phase - turn * age, ring, lanes)
+            cosine, sine = wave((phase - turn * age) * harmonic, ring, lanes)
             store(ring, 2 * (node * slots + slot) * width, cosine)
             store(ring, (2 * (node * slots + slot) + 1) * width, sine)
 
@@ -236,10 +260,15 @@ def _mark_due(tape: Tape, sampling: Sampling, slots: int, clock: int) -> bool:
 
 
 @lean
-def _sample(waves: Any, tape: Tape, sampling: Sampling, slot: int, lanes: Any) -> None:
+def _sample(waves: Any, stride: int, tape: Tape, sampling: Sampling, slot: int, lanes: Any) -> None:
     """The waves of the lanes that are due. The others repeat their last sample."""
     due = load(sampling.due, 0, lanes)
     idle, size = like(due, 1) - due, tape.waves[0].size
-    for at in range(0, size, len(lanes)):
-        kept = load(tape.waves, (slot - 1) * size + at, lanes) * idle
-        store(tape.waves, slot * size + at, fma(due, load(waves, at, lanes), kept))
+    for node in range(tape.waves.shape[1]):
+        for part in range(2):
+            at, wave = (
+                (2 * node + part) * len(lanes),
+                load(waves, (2 * node * stride + part) * len(lanes), lanes),
+            )
+            kept = load(tape.waves, (slot - 1) * size + at, lanes) * idle
+            store(tape.waves, slot * size + at, fma(due, wave, kept))

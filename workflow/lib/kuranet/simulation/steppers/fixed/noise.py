@@ -17,16 +17,21 @@ MOST_LEVELS = 48
 
 
 class BrownianPath:
-    """√(2D) W_n(t), times each node's pace. ``blocks`` yields increments: (steps, nodes)."""
+    """√(2D_n) W_n(t), times each node's pace. ``blocks`` yields increments: (steps, nodes)."""
 
     def __init__(
-        self, random: np.random.Generator, paces: NDArray[np.float64], noise: float, step: float
+        self,
+        random: np.random.Generator,
+        paces: NDArray[np.float64],
+        noise: float | NDArray[np.float64],
+        step: float,
     ) -> None:
         self.key: list[int] = random.integers(2**32, size=4).tolist()
         self.shape = (max(BLOCK_NUMBERS // len(paces), 1), len(paces))
         # A slowed node's advance is divided by its pace afterwards, and must then have the right variance.
-        self.scales = paces.astype(np.float32)
-        self.variance = 2 * noise * step
+        largest = float(np.max(noise))
+        self.scales = (paces * np.sqrt(noise / largest)).astype(np.float32)
+        self.variance = 2 * largest * step
         # The longest intervals have a variance from 32 to 64, whichever power of two divides the step.
         levels = min(max(6 - math.frexp(self.variance)[1], 0), MOST_LEVELS)
         self.blocks = (self.scales * block for block in self._increments(levels, self.variance))

@@ -25,13 +25,15 @@ class StepRule:
 
     def __init__(self, equation: Equation, setup: Setup) -> None:
         self.equation, self.setup = equation, setup
-        self.inputs: NDArray[np.float64] = abs(equation.network.matrix).sum(axis=1)
-        self.detunings = equation.detunings
+        self.inputs, self.detunings = equation.inputs, equation.detunings
 
     def step(self, coupling: float) -> float:
         if not math.isfinite(coupling * float(self.inputs.max())):
             raise InputError(f"the coupling {coupling:g} times the weights overflows")
-        return (self.setup.step or self._longest(coupling)) / self.setup.refinement
+        longest = self.setup.step or math.ldexp(
+            0.5, math.frexp(self.longest(coupling))[1] - self.setup.halvings
+        )
+        return longest / self.setup.refinement
 
     def slowing(self, coupling: float, caution: float) -> tuple[NDArray[np.float64], float] | None:
         """``slow_outliers``, further out where there are delays."""
@@ -45,7 +47,7 @@ class StepRule:
 
     def warn_if_unstable(self, coupling: float) -> None:
         """An unstable step does not overflow, as the pulls are bounded. It looks like incoherence."""
-        pull, step = coupling * self.inputs.max(), self.step(coupling)
+        pull, step = self.equation.scales(coupling).stiffness.max(), self.step(coupling)
         if pull * step > STABLE_DECAY:
             warnings.warn(
                 f"a step of {step:g} is not stable at coupling {coupling:g} if the nodes lock; leave the "
@@ -53,8 +55,11 @@ class StepRule:
                 stacklevel=2,
             )
 
-    def _longest(self, coupling: float) -> float:
-        rates = coupling * self.inputs + np.abs(self.detunings) + self.equation.noise
+    def longest(self, coupling: float, states: NDArray[np.float64] | None = None, time: float = 0.0) -> float:
+        """Before rounding and refinement, at the start or for these states at this time."""
+        equation, scales = self.equation, self.equation.scales(coupling, states, time)
+        noise = equation.noise if equation.plain else np.max(equation.noise) * equation.harmonics**2
+        rates = np.maximum(scales.speeds, scales.stiffness) + noise
         if slow := self.slowing(coupling, 1):
             rates = rates * slow[0]
         if not (fastest := float(rates.max())):
@@ -62,4 +67,4 @@ class StepRule:
         typical = fastest * math.sqrt(np.mean((rates / fastest) ** 2))
         # The scheme is of third order, so errors follow the tolerance in proportion.
         turn = TYPICAL_TURN * ((self.setup.tolerance or DEFAULT_TOLERANCE) / 1e-5) ** (1 / 3)
-        return math.ldexp(0.5, math.frexp(min(FASTEST_TURN / fastest, turn / typical))[1])
+        return min(FASTEST_TURN / fastest, turn / typical)

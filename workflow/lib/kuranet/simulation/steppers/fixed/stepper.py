@@ -8,12 +8,13 @@ from numpy.typing import NDArray
 from kuranet.compute.simd import aligned
 from kuranet.simulation.edges.layout import PANEL, arrange, share_panels
 from kuranet.simulation.equation import Equation
-from kuranet.simulation.legs import Arrival, Leg, Setup, Tape
+from kuranet.simulation.legs import Arrival, Leg, Setup, StepTooLong, Tape
 from kuranet.simulation.memory import require_memory
 from kuranet.simulation.steppers.fixed.kernel import PULLS, Edges, Sampling, State, take_steps
 from kuranet.simulation.steppers.fixed.noise import BrownianPath
 from kuranet.simulation.steppers.fixed.step_size import StepRule
 from kuranet.simulation.steppers.fixed.taps import BLOCK, OVERLAP, lagrange, ring_depth, split_edges
+from kuranet.simulation.steppers.fixed.watch import Watch
 from kuranet.simulation.steppers.outliers import Slowed
 
 LANE_COUNTS = (1, 4, 8)
@@ -40,25 +41,30 @@ class FixedStepper:
             passes += [alike[first : first + width] for first in range(0, len(alike), width)]
             depth, lanes = ring_depth(equation.network, step), _lanes_for(len(alike))
             require_memory(
-                equation.network.nodes * depth * 2 * lanes * np.dtype(setup.precision).itemsize,
+                equation.rows * depth * 2 * lanes * np.dtype(setup.precision).itemsize,
                 f"the history of the longest delay, {depth:.3g} steps of {step:.3g},",
                 "check that delays, frequencies and couplings use the same unit of time",
             )
         return passes
 
     def __init__(self, equation: Equation, couplings: NDArray[np.float64], setup: Setup) -> None:
-        network, dtype, nodes = equation.network, np.dtype(setup.precision), equation.network.nodes
+        network, dtype, nodes = equation.signals, np.dtype(setup.precision), equation.rows
         self.lanes = lanes = _lanes_for(len(couplings))
         rule = StepRule(equation, setup)
-        self.step, self.noise, self.detunings = rule.step(couplings[0]), equation.noise, rule.detunings
+        self.equation, self.step, self.noisy = equation, rule.step(couplings[0]), bool(np.any(equation.noise))
+        self.watch = Watch(rule, self.step)
+        # The rows of the phases, and the harmonic whose wave each row holds.
+        self.own, self.orders = slice(None, None, equation.stride), np.arange(nodes) % equation.stride + 1
         self.slowings = [rule.slowing(coupling, setup.refinement) for coupling in couplings]
         self.scale = float(np.abs(network.matrix.data).max(initial=0)) or 1.0
-        matrix, near, far = split_edges(network, equation.centre, self.step, self.scale, dtype)
+        matrix, near, far = split_edges(network, equation.centre * self.orders, self.step, self.scale, dtype)
         instant = arrange(matrix, dtype, lanes)
         self.edges = Edges(instant._replace(scale=instant.scale / self.scale), near, far)
+        self.rules = equation.rules(lanes, self.scale)
         self.depth, panels = int(ring_depth(network, self.step)), len(instant.panel_starts) - 1
         remembered = nodes if self.depth else 0
         self.state = State(
+            step=float(self.step),
             turns=aligned((nodes, lanes), float),
             gains=aligned((nodes, lanes), float),
             formulas=np.zeros((2, PULLS)),
@@ -84,14 +90,14 @@ class FixedStepper:
         self.slowed: dict[int, Slowed] = {}
         self.paces = np.ones((lanes, nodes))
         self.kicks, self.kicks_used = np.zeros((0, nodes, lanes), np.float32), 0
-        self.shown = Tape(np.zeros((1, nodes, 2, lanes), np.float32), np.zeros((1, lanes)))
+        self.shown = Tape(np.zeros((1, equation.network.nodes, 2, lanes), np.float32), np.zeros((1, lanes)))
 
     def begin(self, lane: int, leg: Leg) -> None:
         if leg.phases is not None:
             assert self.clock < 0, "a journey cannot join lanes that are under way"
             self._start(lane, leg.phases, leg.random)
         if leg.nudge is not None:
-            self.state.phases[:, lane] += leg.nudge
+            self.state.phases[self.own, lane] += leg.nudge
             if lane in self.slowed:
                 self.slowed[lane].phases += leg.nudge
         start, clock = self.sampling.ends[lane], max(self.clock, 0)
@@ -103,11 +109,12 @@ class FixedStepper:
         self.legs[lane] = ((self.sampling.ends[lane] - start) * self.step if cut else leg.duration), clock
         self.arrivals.pop(lane, None)
         # Powers of two, so that the samples of different lanes fall on the same steps.
-        stride = min(max(leg.gap(self.paces[lane]) / self.step, 1), 2**60)
+        stride = min(max(leg.gap(self.paces[lane, self.own]) / self.step, 1), 2**60)
         self.sampling.strides[lane] = 2 ** int(math.log2(stride))
         frame, paces = self.slowed[lane].turn(leg.frame) if lane in self.slowed else 0.0, self.paces[lane]
-        self.state.turns[:, lane] = self.step * (frame * (1 - paces) + self.detunings * paces)
-        self.state.gains[:, lane] = self.step * leg.coupling * self.scale * paces
+        self.state.turns[:, lane] = self.step * (frame * (1 - paces) + self.equation.free_rates * paces)
+        self.state.gains[:, lane] = self.step * self.equation.gain(leg.coupling, self.scale) * paces
+        self.rules.couplings[lane] = leg.coupling
         self.shown.times[0, lane] = 0
 
     def advance(self, tape: Tape | None) -> int:
@@ -115,10 +122,15 @@ class FixedStepper:
         if slots:
             tape.waves[0], tape.times[0] = self.shown.waves[0], self.shown.times[0]
         ends = self.sampling.ends
-        stop = math.ceil(min(self.clock + self.steps_per_call, *ends[list(self.legs)]))
+        stop = math.ceil(min(self.clock + self.steps_per_call, self.watch.due, *ends[list(self.legs)]))
         while self.clock < stop and not 0 < slots == len(tape.times):
             slots = self._run(stop - self.clock, tape, slots)
 
+        self.watch.look(
+            self.clock, self.state.phases, {lane: self.rules.couplings[lane] for lane in self.legs}
+        )
+        for lane in self.watch.doomed.keys() & self.legs.keys():
+            del self.legs[lane]
         arriving = [lane for lane in self.legs if ends[lane] <= self.clock]
         if 0 < slots == len(tape.times):
             arriving = []  # until the next call, which has room for their last sample
@@ -136,16 +148,20 @@ class FixedStepper:
         return slots
 
     def arrival(self, lane: int) -> Arrival | None:
+        if lane in self.watch.doomed:
+            raise StepTooLong(self.watch.doomed[lane])
         return self.arrivals.get(lane)
 
     def _start(self, lane: int, phases: NDArray[np.float64], random: np.random.Generator | None) -> None:
-        self.state.phases[:, lane], self.shown.waves[0, ..., lane] = phases, _waves(phases)
+        self.state.phases[self.own, lane], self.shown.waves[0, ..., lane] = phases, _waves(phases)
         if slow := self.slowings[lane]:
             self.paces[lane] = paces = slow[0].astype(np.float32)
             self.slowed[lane] = Slowed(paces, slow[1], phases)
-        if self.noise:
+        if self.noisy:
             assert random is not None
-            self.paths[lane] = BrownianPath(random, self.paces[lane], self.noise, self.step)
+            self.paths[lane] = BrownianPath(
+                random, self.paces[lane, self.own], self.equation.noise, self.step
+            )
 
     def _run(self, steps: int, tape: Tape, slots: int) -> int:
         """Take up to this many steps: as far as the formulas and the noise in hand last."""
@@ -153,17 +169,30 @@ class FixedStepper:
             steps = 1
             self._prepare_early_step(self.clock + 1)
         kicks = self.kicks[:0]
-        if self.noise and self.clock >= 0:
+        if self.noisy and self.clock >= 0:
             if self.kicks_used == len(self.kicks):
                 blocks = [next(path.blocks) for path in self.paths.values()]
-                self.kicks, self.kicks_used = np.zeros((*blocks[0].shape, self.lanes), np.float32), 0
+                self.kicks, self.kicks_used = (
+                    np.zeros((len(blocks[0]), *self.state.phases.shape), np.float32),
+                    0,
+                )
                 for lane, block in zip(self.paths, blocks, strict=True):
-                    self.kicks[..., lane] = block
+                    self.kicks[:, self.own, lane] = block
             kicks = self.kicks[self.kicks_used :]
             steps = min(steps, len(kicks))
         before, width = self.clock, (0,) * self.lanes
         self.clock, slots = take_steps(
-            self.edges, self.state, kicks, before, steps, tape, self.sampling, slots, self.shares, width
+            self.edges,
+            self.rules,
+            self.state,
+            kicks,
+            before,
+            steps,
+            tape,
+            self.sampling,
+            slots,
+            self.shares,
+            width,
         )
         self.kicks_used += (self.clock - before) * bool(len(kicks))
         return slots
@@ -178,7 +207,8 @@ class FixedStepper:
             if clock == 1:
                 self.first_waves = state.ring[:, 0].copy()
             cosine, sine = self.first_waves.swapaxes(0, 1)
-            turn = KINK_SHARES[clock] * state.gains * state.pulls[:, 0]
+            turn = (KINK_SHARES[clock] * state.gains * state.pulls[:, 0])[self.own]
+            turn = turn.repeat(self.equation.stride, axis=0) * self.orders[:, None]
             mended = np.stack([cosine - turn * sine, sine + turn * cosine], axis=1)
             state.ring[:, 0] = state.ring[:, self.depth] = mended
 
@@ -194,17 +224,20 @@ class FixedStepper:
         phases = (
             state.phases[:, lane] - share * state.turns[:, lane] - weighed(_adams(0, share, points), PULLS)
         )
-        if self.noise and share:
-            phases -= self.paths[lane].still_to_come(clock, share, self.kicks[self.kicks_used - 1, :, lane])
+        if self.noisy and share:
+            kick = self.kicks[self.kicks_used - 1, self.own, lane]
+            phases[self.own] -= self.paths[lane].still_to_come(clock, share, kick)
         pulls = weighed(lagrange(share, points), clock % PULLS) / (self.step * self.paces[lane])
         lead = np.zeros(len(phases))
         if slowed := self.slowed.get(lane):
             slowed.catch_up(phases, duration)
             lead = slowed.lead
-        self.arrivals[lane] = Arrival(
-            phases + lead, self.detunings + pulls, duration, clock - first_clock, self.step
+        (reached, states), rates = (
+            self.equation.split(phases + lead),
+            self.equation.detunings + pulls[self.own],
         )
-        return phases
+        self.arrivals[lane] = Arrival(reached, rates, states, duration, clock - first_clock, self.step)
+        return phases[self.own]
 
 
 def _adams(start: float, end: float, points: int) -> list[float]:

@@ -36,9 +36,9 @@ def ring_depth(network: Network, step: float) -> float:
 
 
 def split_edges(
-    network: Network, centre: float, step: float, scale: float, dtype: np.dtype[Any]
+    network: Network, rates: NDArray[Any], step: float, scale: float, dtype: np.dtype[Any]
 ) -> tuple[sparse.csr_array, PastEdges, PastEdges]:
-    """A e^{-i centre τ} in three parts, the last two divided by ``scale``.
+    """A e^{-iΩτ} in three parts, the last two divided by ``scale``. Ω is the source's frame, in ``rates``.
 
     The matrix holds the taps on the step being taken. Near edges hold the other taps of short delays, and
     are summed once a step. Far edges read nothing newer than ``BLOCK`` steps.
@@ -49,7 +49,7 @@ def split_edges(
         return matrix, none, none
     delays = network.delays.data
     # In real arithmetic, because NumPy's complex product rounds differently on different processors.
-    turn = np.exp(-1j * (centre * delays))
+    turn = np.exp(-1j * (rates[matrix.indices] * delays))
     real = matrix.data.real * turn.real - matrix.data.imag * turn.imag
     imaginary = matrix.data.real * turn.imag + matrix.data.imag * turn.real
 

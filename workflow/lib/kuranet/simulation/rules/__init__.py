@@ -1,0 +1,1 @@
+"""The terms' rules as machine code, which a stepper calls through one pointer."""

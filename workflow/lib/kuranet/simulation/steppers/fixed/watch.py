@@ -1,0 +1,59 @@
+"""Whether a fixed step still suits a rule, whose states and time may have taken it far from its start."""
+
+import math
+import warnings
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from kuranet.simulation.legs import Setup
+from kuranet.simulation.rules.kernel import FAULTY
+from kuranet.simulation.steppers.fixed.step_size import StepRule
+
+# A step may be this many times too long, or a state that hovers at a limit would cost a second run.
+LEEWAY = 1.25
+# Each look costs hundreds of steps of a small network, so their times grow by this factor.
+GROWTH = 1.4
+MOST_HALVINGS = 12
+
+
+class Watch:
+    """``due`` is the step of the next look. ``doomed`` has the setup with which a lane must start again."""
+
+    def __init__(self, rule: StepRule, step: float) -> None:
+        self.rule, self.step = rule, step
+        self.due = math.inf if rule.equation.plain else 16
+        self.doomed: dict[int, Setup] = {}
+
+    def look(self, clock: int, values: NDArray[np.float64], couplings: Mapping[int, float]) -> None:
+        """At the variables of the lanes that have these couplings."""
+        equation, setup, time = self.rule.equation, self.rule.setup, clock * self.step
+        if equation.plain:
+            return
+        for lane, coupling in couplings.items():
+            sizes, halvings = np.abs(values[:, lane]), 0
+            if failed := not sizes.max() < FAULTY * self.step / 1e3:
+                halvings = 2  # in case the step was to blame
+            elif clock >= self.due:
+                longest = self.rule.longest(coupling, equation.split(values[:, lane])[1], time)
+                if (excess := self.step * setup.refinement / longest) > LEEWAY:
+                    halvings = math.ceil(math.log2(excess))
+            if (failed and (setup.step or setup.halvings > 2)) or (
+                not setup.step and setup.halvings + halvings > MOST_HALVINGS
+            ):
+                raise equation.fault(sizes if failed else _of_states(sizes, equation.stride), coupling, time)
+            if halvings and not setup.step:
+                self.doomed[lane] = replace(setup, halvings=setup.halvings + halvings)
+            elif halvings > 3:
+                warnings.warn(
+                    "the step is too long for the rule at some couplings; leave it out", stacklevel=1
+                )
+        if clock >= self.due:
+            self.due = math.ceil(GROWTH * clock) + 64
+
+
+def _of_states(sizes: NDArray[np.float64], stride: int) -> NDArray[np.float64]:
+    """Phases grow without bound in any run."""
+    return sizes * (np.arange(len(sizes)) % stride > 0)

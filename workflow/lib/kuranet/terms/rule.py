@@ -1,0 +1,33 @@
+"""What a term does at each node, as a plain Python function that the simulator compiles."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+# What every node has, besides a rule's states and parameters.
+ATTRIBUTES = ("time", "coupling", "frequency", "phase", "wave", "fields")
+MOST_HARMONICS = MOST_STATES = 32
+
+
+@dataclass(frozen=True, eq=False)
+class Rule:
+    """``function(node)`` gives its part of the phase's rate, and then the rate of each of its ``states``.
+
+    It reads the fields of so many ``harmonics``. A parameter has a value for each node, or is a tuple
+    of such.
+    """
+
+    function: Callable[[Any], Any]
+    parameters: Mapping[str, Any] = field(default_factory=dict)
+    harmonics: int = 1
+    states: tuple[str, ...] = ()
+
+
+class Pacemaker(NamedTuple):
+    """Something outside the network that turns at a ``rate``, and holds each node with some strength."""
+
+    rate: float
+    strengths: NDArray[np.float64]
