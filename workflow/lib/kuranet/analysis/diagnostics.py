@@ -12,6 +12,7 @@ from scipy.sparse.csgraph import connected_components
 
 from kuranet.analysis.frequency_shape import FrequencyWarning, irregular_shape
 from kuranet.analysis.onset import (
+    beyond_onset,
     k0_of,
     mean_field_coupling,
     phase_locked_order,
@@ -98,8 +99,13 @@ def inspect_network(
     >>> inspect_network(Network.from_matrix([[0, 1], [0, 0]], rows="sources")).nodes_without_input
     1
     """
-    model = Model.of(network, frequencies, distribution, noise=noise)
-    given = {"distribution": model.distribution, "frequencies": model.frequencies, "noise": noise}
+    return inspect_model(Model.of(network, frequencies, distribution, noise=noise))
+
+
+def inspect_model(model: Model) -> Inspection:
+    """``inspect_network``, for a model with any terms."""
+    network, further = model.network, model.traits.further
+    given = {"distribution": model.distribution, "frequencies": model.frequencies, "noise": model.noise}
     refusals: list[str] = []
 
     def if_resolved(compute: Callable[[Network], T]) -> T | None:
@@ -126,7 +132,7 @@ def inspect_network(
     inputs, effective = np.diff(matrix.indptr), float(np.median(effective_inputs(between)))
     alignment = _alignment(between, vector) if between.edges else None
     k0 = k0_of(model)
-    no_onset = why_no_onset(network, spread=bool(k0))
+    no_onset = beyond_onset(model) or why_no_onset(network, spread=bool(k0))
     figures = Inspection(
         nodes=network.nodes,
         edges=between.edges,
@@ -135,7 +141,7 @@ def inspect_network(
         critical_coupling=_finite(k0 / growth) if growth and not no_onset else None,
         no_onset=no_onset,
         reference_coupling=if_defined(reference_coupling, **given),
-        mean_field_coupling=if_defined(mean_field_coupling, **given),
+        mean_field_coupling=None if further else if_defined(mean_field_coupling, **given),
         phase_locked_r=if_defined(phase_locked_order),
         median_inputs=float(np.median(inputs)),
         effective_inputs=effective,
@@ -157,7 +163,7 @@ def inspect_network(
         figures,
         warnings=[text for text, serious in sentences.items() if serious],
         notes=[text for text, serious in sentences.items() if not serious],
-        best_theory="fluctuation" if between.edges and not model.traits.looped else None,
+        best_theory="fluctuation" if between.edges and not (further or model.traits.looped) else None,
         trust=trust,
         trust_reason=reason,
     )

@@ -56,7 +56,7 @@ def critical_coupling(
     """
     model = Model.of(network, frequencies, distribution, noise=noise)
     k0 = k0_of(model)
-    if reason := _no_onset(network) or (None if k0 else EQUAL_FREQUENCIES):
+    if reason := beyond_onset(model) or _no_onset(network) or (None if k0 else EQUAL_FREQUENCIES):
         raise NotApplicableError(reason)
     warn_of_shape(model.frequencies)
     return float(k0 / leading_eigenvalue(network).real)
@@ -133,8 +133,8 @@ def mean_field_coupling(
         raise NotApplicableError(
             f"the edges have {terms}, and the mean-field coupling does not apply to them"
         )
-    if not k0:
-        raise NotApplicableError(EQUAL_FREQUENCIES)
+    if reason := beyond_onset(model) or (None if k0 else EQUAL_FREQUENCIES):
+        raise NotApplicableError(reason)
     if estimate > 0:
         warn_of_shape(model.frequencies)
         return float(k0 / estimate)
@@ -165,6 +165,12 @@ def phase_locked_order(network: Network) -> float:
     if not network.total_weight:
         raise NotApplicableError("the network has no edges")
     return float(np.sum(network.without_loops().matrix.data.real) / network.total_weight)
+
+
+def beyond_onset(model: Model) -> str | None:
+    """Why a model's terms leave it without a k_c, or None."""
+    further = model.traits.further
+    return f"the paper's estimate of k_c does not allow for {' or '.join(further)}" if further else None
 
 
 def why_no_onset(network: Network, *, spread: bool) -> str | None:

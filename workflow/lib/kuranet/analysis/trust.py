@@ -60,6 +60,8 @@ def risks(found: "Inspection", network: Network) -> dict[str, float]:
 
 def grade(found: "Inspection", model: Model) -> tuple[str, str]:
     """High, medium or low, and the main reason."""
+    if further := model.traits.further:
+        return "low", f"the grade does not allow for {' or '.join(further)}, so go by the simulation"
     if model.traits.looped:
         return "low", "no theory allows for self-loops that have a delay or a lag, so simulate"
     if found.reference_coupling is None:

@@ -6,7 +6,9 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Annotated, Any
 
-from kuranet.cli.flags import Typed, keys_of, with_flags, with_units
+import numpy as np
+
+from kuranet.cli.flags import Typed, keys_of, sweep_of, with_flags, with_units
 from kuranet.cli.inspect import describe
 from kuranet.cli.numbers import parse_list
 from kuranet.cli.options import (
@@ -43,6 +45,13 @@ def analyze(
         ),
     ] = None,
     absolute: Annotated[bool, _sweep(None, "The couplings are k itself.", "--absolute")] = False,
+    sweep: Annotated[
+        list[str] | None,
+        _sweep("KEY=LIST", "Map a number of the model against the coupling, as noise=0:1:5. Up to twice."),
+    ] = None,
+    hysteresis: Annotated[
+        bool, _sweep(None, "Go up the couplings and then down, and compare the two ways.", "--hysteresis")
+    ] = False,
     realizations: Annotated[
         int | None,
         _sweep("N", f"Draws of frequencies, phases and noise. [default: {REALIZATIONS}; 1 for a map]", min=1),
@@ -72,9 +81,16 @@ def analyze(
     Examples:
       kuranet analyze edges.csv --out study
       kuranet analyze edges.csv --out study --frequencies measured.csv --theory-only
+      kuranet analyze edges.csv --out loop --dynamics rule.py:tiring --hysteresis
       kuranet analyze brain.mat --out map --lengths D --normalize mean --hertz --frequency 40 \\
           --mean-delay 0:20ms:21 --couplings 0.1:50:28:log --absolute --duration 10
     """
+    if hysteresis:
+        if theory_only or "simulation.protocol" in declared:
+            raise InputError(
+                "--hysteresis sets the simulation's protocol; leave out --protocol and --theory-only"
+            )
+        declared = {**declared, "simulation.protocol": "hysteresis"}
     flags: dict[str, Any] = {
         "realizations": realizations,
         "couplings": {
@@ -92,6 +108,8 @@ def analyze(
     flags = (
         without_none(flags) | keys_of(declared) | given.keys | ({"record": None} if record == "none" else {})
     )
+    if sweep:
+        flags["sweep"] = [*flags.get("sweep", ()), *(sweep_of(text, flags) for text in sweep)]
     if theory_only and (unused := [*flags.get("simulation", ()), *["record"] * bool(flags.get("record"))]):
         raise InputError(
             f"--{unused[0].replace('_', '-')} needs the simulation, which --theory-only turns off"
@@ -147,9 +165,19 @@ def _run(
         raise InputError(f"{found.no_onset}. Add --absolute to give the couplings as k itself.")
     if found.no_onset and found.reference_coupling:
         network = subject.model.network
-        terms = " and ".join(["lags"] * network.lagged + ["delays"] * network.delayed)
+        terms = " and ".join(
+            ["lags"] * network.lagged + ["delays"] * network.delayed + subject.model.traits.further
+        )
         stand_in = f"the k_c without {terms}" if terms else "k0 over the real part of λ"
         notes.append(f"k/k_c is in units of {found.reference_coupling:.4g}, {stand_in}.")
+    if "dynamics" in subject.settings.terms() and subject.settings.simulate:
+        from kuranet.simulation.equation import Equation
+
+        # A faulty rule is refused here, before the folder is touched.
+        unit = found.reference_coupling if sweep["unit"] == "critical" else 1
+        Equation(subject.model, np.multiply(sweep["values"], unit or 1))
+    if subject.model.rules and "importance" not in asked:
+        example["importance"] = False  # It rests on k_c and on the plain model's locked state.
     if "realizations" not in asked:
         mapped = any(len(set(one.values)) > 1 for one in subject.settings.sweep)
         example["realizations"] = 1 if mapped else REALIZATIONS

@@ -1,8 +1,10 @@
 """The flags of the declared settings, and the config keys that they stand for."""
 
+import re
 from collections.abc import Callable, Mapping
 from functools import wraps
 from inspect import Parameter, Signature, signature
+from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Option
@@ -46,10 +48,11 @@ def _option(key: str, heading: str) -> Parameter:
     setting, flag = KEYS[key], flag_of(key)
     default, switch = setting.default, setting.kind is bool
     words = "|".join(setting.kind) if isinstance(setting.kind, tuple) else ""
+    metavar = setting.metavar or words or ("T" if _units(key) else "X")
     option = Option(
         f"{flag}/--no-{flag[2:]}" if switch and default else flag,
         *setting.flags,
-        metavar=None if switch else setting.metavar or words or ("T" if _units(key) else "X"),
+        metavar=None if switch else metavar + "|FILE" * setting.by_node,
         help=setting.help + (f" [default: {default}]" if default and not switch else ""),
         rich_help_panel=heading,
     )
@@ -71,9 +74,34 @@ def keys_of(typed: Typed) -> dict[str, Any]:
             # Even one value is a sweep, so that adding another computes only that one.
             keys["sweep"] = [{"key": key, "values": parse_list(flag_of(key), text, _units(key))}]
         else:
-            value = KEYS[key].checked(flag_of(key), _parsed(key, text))
-            keys[section] = keys.get(section, {}) | {name: value} if name else value
+            value = _parsed(key, text)
+            if KEYS[key].kind is not Path:
+                value = {name: value} if name else value
+            keys[section] = keys[section] | value if section in keys else value
     return keys
+
+
+def sweep_of(text: str, flags: Mapping[str, Any]) -> dict[str, Any]:
+    """The config's entry for ``--sweep KEY=LIST``, beside the keys that the other ``flags`` gave."""
+    word, equals, values = text.partition("=")
+    if not equals:
+        raise InputError(f"--sweep must look like noise=0,0.1,0.2 or forcing.strength=0:2:9, not {text!r}")
+    names = {"--centre": "frequencies.centre", "--width": "frequencies.width"}
+    names |= {
+        flag: key
+        for key, one in KEYS.items()
+        for flag in (flag_of(key), *one.flags)
+        if one.kind in (float, int)
+    }
+    key = names.get("--" + word.replace("_", "-"), word)
+    if "dynamics" in flags and "." not in key and key not in KEYS:
+        key = f"dynamics.{key}"
+    section, _, name = key.partition(".")
+    given = flags.get(section)
+    if given is not None and (getattr(SECTIONS.get(section), "one_form", False) or name in given):
+        raise InputError(f"--sweep {word} and another flag both set {key}; give only one")
+    units = _units(key) if key in KEYS else {}
+    return {"key": key, "values": parse_list(f"--sweep {word}", values, units, signed=True)}
 
 
 def with_units(typed: Typed) -> dict[str, str | None]:
@@ -87,8 +115,23 @@ def _units(key: str) -> Mapping[str, float]:
 
 def _parsed(key: str, text: Any) -> Any:
     setting, flag = KEYS[key], flag_of(key)
+    if setting.kind is list:
+        return [word.strip() for word in text.split(",")]
+    if setting.kind is Path:
+        return _file(text, "name")
+    if setting.by_node and not re.match(r"[-+]?(\.?\d[-+\deE.,:]*|nan|inf)$", text.strip()):
+        return _file(text, "column")
     if setting.kind not in (float, int):
-        return text
-    if len(values := parse_list(flag, text, _units(key))) > 1:
-        raise InputError(f"{flag} takes one value, not {text!r}")
-    return int(values[0]) if setting.kind is int and values[0].is_integer() else values[0]
+        return setting.checked(flag, text)
+    value, *more = parse_list(flag, text, _units(key), signed=True)
+    if more:
+        raise InputError(f"{flag} takes one value, not {text!r}; for several, give --sweep {key}={text}")
+    return setting.checked(flag, int(value) if setting.kind is int and value.is_integer() else value)
+
+
+def _file(text: str, part: str) -> dict[str, str]:
+    """FILE, or FILE:PART."""
+    path, colon, rest = text.rpartition(":")
+    if not colon or Path(text).exists():
+        return {"file": str(Path(text).absolute())}
+    return {"file": str(Path(path).absolute()), part: rest}

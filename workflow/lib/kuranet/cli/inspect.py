@@ -41,6 +41,8 @@ def inspect(given: Input, as_json: Annotated[bool, Option("--json", help="Print 
 
 def describe(given: Input, subject: "Subject") -> str:
     """The inspection as text, with the units and conventions in force."""
+    from kuranet.store.quantities import term_sentences
+
     settings, model, found = subject.settings, subject.model, subject.found
     network, reading = model.network, model.network.reading
     per_time = "a second" if settings.frequencies.hertz else "per unit of time"
@@ -49,6 +51,7 @@ def describe(given: Input, subject: "Subject") -> str:
         sign = "±" if not network.lagged else "+" if imaginary > 0 else "-"
         eigenvalue += f" {sign} {abs(imaginary):.6g}i"
     scaling = NORMALIZATIONS.get(settings.normalize or "", "not normalized")
+    sentences = term_sentences(settings.model_dump(mode="json"), [sweep.column for sweep in settings.sweep])
     rows = {
         "File": f"{given.path} ({reading.format})",
         "Nodes": found.nodes,
@@ -64,6 +67,7 @@ def describe(given: Input, subject: "Subject") -> str:
         "Noise": f"D = {model.noise:g} rad² {per_time} (σ = {sqrt(2 * model.noise):.4g})"
         if model.noise
         else None,
+        **{term.name.title(): sentences[term.name] for term in model.terms if term.title != "noise"},
         "Delays": _delays(subject),
         "Leading eigenvalue": eigenvalue,
         "Critical coupling k_c": _number(found.critical_coupling),

@@ -14,8 +14,8 @@ SPEEDS = {"m/s": 1e3, "mm/ms": 1e3, "mm/s": 1.0}
 UNITS = {"s": TIMES, "ms": TIMES, "lengths/s": SPEEDS}
 
 
-def parse_list(flag: str, text: str, units: Mapping[str, float] = {}) -> list[float]:
-    """Values from 0 up. A unit at the end of the text holds for each value that has none.
+def parse_list(flag: str, text: str, units: Mapping[str, float] = {}, *, signed: bool = False) -> list[float]:
+    """Values from 0 up, unless ``signed``. A unit at the end of the text holds for each value that has none.
 
     >>> parse_list("--mean-delay", "0:20:3ms", TIMES), parse_list("--couplings", "0.1:10:3:log")
     ([0.0, 0.01, 0.02], [0.1, 1.0, 10.0])
@@ -38,12 +38,12 @@ def parse_list(flag: str, text: str, units: Mapping[str, float] = {}) -> list[fl
         raise InputError(
             f"{flag} must look like 1,1.5,2 or 0.5:3:20 or 0.1:50:28:log{allowed}, not {text!r}"
         ) from None
-    if not all(isfinite(value) and value >= 0 for value in values):
-        raise InputError(f"{flag} must be finite and not negative, not {text!r}")
+    if not all(isfinite(value) and (signed or value >= 0) for value in values):
+        raise InputError(f"{flag} must be finite{'' if signed else ' and not negative'}, not {text!r}")
     if ranged:
         if not 0 < count <= MOST_VALUES:
             raise InputError(f"{flag}: COUNT must be from 1 to {MOST_VALUES}, not {count}")
-        if spacing and 0 in values:
+        if spacing and min(values) <= 0 <= max(values):
             raise InputError(f"{flag}: a logarithmic range cannot reach 0")
         values = spaced(values[0], values[1], count, logarithmic=bool(spacing))
     return [float(f"{value:.12g}") for value in values] if ranged or last else values

@@ -1,11 +1,12 @@
 """What a command studies: the model that the workflow would build from a config, and its inspection."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import product
 from pathlib import Path
 from typing import Any
 
-from kuranet.analysis.diagnostics import Inspection, examine
+from kuranet.analysis.diagnostics import Inspection, inspect_model
 from kuranet.cli.numbers import unit_notes
 from kuranet.cli.runner import EXAMPLE, paper_config
 from kuranet.errors import InputError
@@ -52,7 +53,15 @@ def load_subject(keys: dict[str, Any], typed: Mapping[str, str | None], out: Pat
     notes += unit_notes(typed, example.frequencies.hertz, example.frequencies.centre)
     # Drawn frequencies differ between realizations, so only their distribution describes them all.
     fixed = model.frequencies if example.frequencies.file or not example.frequencies.width else None
-    found = examine(model.network, model.distribution, frequencies=fixed, noise=model.noise)
+    found = inspect_model(replace(model, frequencies=fixed))
+    for sweep, rule in product(example.sweep, model.rules[:1] * bool(example.dynamics)):
+        if (
+            sweep.key.partition(".")[0] != "dynamics"
+            and (name := sweep.key.rpartition(".")[2]) in rule.parameters
+        ):
+            notes.append(
+                f"The sweep varies {sweep.key}, and not the rule's {name}, which is dynamics.{name}."
+            )
     return Subject(example, model, found, notes, config.report)
 
 

@@ -21,7 +21,10 @@ FIRST_FEW = 3
 MAP_COLUMNS = 8
 HEADINGS = {
     "r": "r",
+    "r_downward": "r down",
     "global_r": "R",
+    "global_r_downward": "R down",
+    "entrainment": "entrainment",
     "metastability": "metastability",
     "locked_share": "locked",
     "groups": "groups",

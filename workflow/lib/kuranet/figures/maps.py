@@ -13,9 +13,16 @@ from matplotlib.figure import Figure
 from kuranet.errors import InputError
 from kuranet.figures.style import GREY, RELATIVE, Sheet
 from kuranet.store.quantities import conventions, number, sentence
-from kuranet.store.tables import within_validity
+from kuranet.store.tables import DOWNWARD, within_validity
 
-DEFAULT_MEASURES = ("global_r", "metastability", "omega", "connectivity_correlation")
+DEFAULT_MEASURES = (
+    "global_r",
+    "global_r_downward",
+    "entrainment",
+    "metastability",
+    "omega",
+    "connectivity_correlation",
+)
 COLOURS = {"metastability": "magma", "omega": "plasma", "connectivity_correlation": "RdBu_r"}
 # Below this r a theory has no synchronized group, and so no frequency.
 INCOHERENT = 1e-3
@@ -132,7 +139,7 @@ def _measures(sheet: Sheet, summary: pd.DataFrame) -> list[str]:
 
 
 def _scale(measure: str, values: pd.Series) -> Normalize:
-    if measure in ("r", "r2", "global_r", "locked_share"):
+    if measure.removesuffix(DOWNWARD) in ("r", "r2", "global_r", "locked_share", "entrainment"):
         return Normalize(0, 1)
     if measure == "connectivity_correlation":
         return Normalize(-values.abs().max(), values.abs().max())

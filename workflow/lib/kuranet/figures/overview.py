@@ -11,7 +11,7 @@ from matplotlib.ticker import LogLocator, NullLocator
 
 from kuranet.figures.style import DOTTED, GREY, RELATIVE, Sheet, letter
 from kuranet.store.quantities import number
-from kuranet.store.tables import EXPANSIONS, beside_simulation, within_validity
+from kuranet.store.tables import DOWNWARD, EXPANSIONS, beside_simulation, within_validity
 
 MOST_CURVES = 6
 
@@ -22,10 +22,10 @@ def overview(sheet: Sheet) -> Figure:
     measures = order_measures(summary)
     compared = bool(sheet.theories) and (summary["method"] == "simulation").any()
     columns = len(measures) + compared
-    width = (1.3, 2, 2.3)[columns - 1] * sheet.options["style"]["column_width"]
+    width = (1.3, 2, 2.3, 2.9)[columns - 1] * sheet.options["style"]["column_width"]
     # The panel of errors shows the other theories, unless the entry names those to draw.
     shown = sheet.theories[:1] if compared and not sheet.options.get("theories") else sheet.theories
-    titles = [f"Mean of {count} realizations" if count > 1 else "One realization", ""][: len(measures)]
+    titles = [f"Mean of {count} realizations" if count > 1 else "One realization", "", ""][: len(measures)]
     with sheet.row(columns, width, 0.7 * width / max(columns, 1.2), 2 if columns == 1 else 4) as (
         figure,
         panels,
@@ -39,8 +39,9 @@ def overview(sheet: Sheet) -> Figure:
 
 
 def order_measures(summary: pd.DataFrame) -> list[str]:
-    """r, and R if the run has it."""
-    return ["r"] + ["global_r"] * bool("global_r_mean" in summary and summary["global_r_mean"].notna().any())
+    """r, and R and the entrainment if the run has them."""
+    known = summary.dropna(axis=1, how="all")
+    return ["r", *(name for name in ("global_r", "entrainment") if f"{name}_mean" in known)]
 
 
 def draw_measure(sheet: Sheet, axes: Axes, measure: str, theories: list[str]) -> None:
@@ -56,15 +57,20 @@ def draw_measure(sheet: Sheet, axes: Axes, measure: str, theories: list[str]) ->
             axes.plot(
                 [], [], color=colour, label=sheet.units.place(dict(zip(sheet.swept, values, strict=True)))
             )
-            for method in ("simulation", *theories[:1]):
-                sheet.means(axes, rows, method, x=x, y=measure, color=colour, label=None, markersize=3)
+            tint: dict[str, Any] = {"color": colour, "label": None, "markersize": 3}
+            for column, look in _ways(shown, measure).items():
+                sheet.means(axes, rows, "simulation", x=x, y=column, **look | tint)
+            for method in theories[:1]:
+                sheet.means(axes, rows, method, x=x, y=measure, **tint)
         theories = theories[:1]
         for method in ("simulation", *theories):
-            if (shown["method"] == method).any():
-                axes.plot([], [], **sheet.line(method, color="black"))
+            looks = _ways(shown, measure).values() if method == "simulation" else [{}]
+            for look in looks if (shown["method"] == method).any() else []:
+                axes.plot([], [], **sheet.line(method, **look | {"color": "black"}))
     else:
         lone: dict[str, Any] = {"marker": "o"} if shown[x].nunique() == 1 else {}
-        sheet.means(axes, shown, "simulation", x=x, y=measure)
+        for column, look in _ways(shown, measure).items():
+            sheet.means(axes, shown, "simulation", x=x, y=column, **look)
         for rank, method in enumerate(theories):
             sheet.means(axes, shown, method, x=x, y=measure, linewidth=0.9 if rank else 1.5, **lone)
         uncoupled = summary[(summary["coupling"] == 0) & (summary["method"] == "simulation")]
@@ -84,6 +90,17 @@ def draw_measure(sheet: Sheet, axes: Axes, measure: str, theories: list[str]) ->
             label="Not always converged",
         )
     axes.set(ylabel=sheet.units.label(measure), ylim=(-0.03, 1.03))
+
+
+def _ways(summary: pd.DataFrame, measure: str) -> dict[str, dict[str, Any]]:
+    """The simulation's columns for a measure, and how each is drawn. Triangles point the way of the sweep."""
+    if f"{measure}{DOWNWARD}_mean" not in summary:
+        return {measure: {}}
+    down = {"marker": "v", "color": "#0072B2", "linestyle": DOTTED, "label": "Simulation, downward"}
+    return {
+        measure: {"linestyle": "-", "linewidth": 0.6, "label": "Simulation, upward"},
+        measure + DOWNWARD: down,
+    }
 
 
 def draw_errors(sheet: Sheet, axes: Axes) -> None:

@@ -311,8 +311,7 @@ def _table(results: Results, name: str) -> pd.DataFrame:
 def _nodes(results: Results) -> pd.DataFrame:
     """The node table of one realization and method."""
     curves = results.order_parameter
-    method = "simulation" if (curves["method"] == "simulation").any() else results.best_theory
-    where = {"method": method, "realization": curves["realization"].iloc[0]}
+    where = {"method": results.best_method, "realization": curves["realization"].iloc[0]}
     if "nodes" not in results or (nodes := results.part("nodes", where)).empty:
         raise NotApplicableError("this run has no table of nodes")
     return nodes

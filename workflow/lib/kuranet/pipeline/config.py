@@ -24,7 +24,7 @@ from kuranet.distributions import DISTRIBUTIONS
 from kuranet.errors import InputError
 from kuranet.generators import FAMILIES, Lags, Signs
 from kuranet.network import NORMALIZATIONS
-from kuranet.pipeline.entries import STRICT, Section, Terms
+from kuranet.pipeline.entries import STRICT, Section, Terms, numbered
 from kuranet.readers.options import ReadOptions
 from kuranet.simulation.settings import SETTINGS, SimulationSettings
 from kuranet.spectrum import FULL_SPECTRUM_LIMIT
@@ -303,6 +303,8 @@ def merge(base: Mapping[str, Any], overlay: Mapping[str, Any]) -> dict[str, Any]
     if _names(overlay.get("network"), "file") and _names(base.get("network"), "family"):
         merged = {key: value for key, value in base.items() if key not in WIRING}
     for key, value in overlay.items():
+        if key in SECTIONS and isinstance(value, Mapping):
+            merged[key] = numbered(merged.get(key))
         nested = isinstance(value, Mapping) and isinstance(merged.get(key), Mapping)
         merged[key] = merge(_compatible(key, merged[key], value), value) if nested else value
     return merged

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from kuranet.analysis.diagnostics import examine
+from kuranet.analysis.diagnostics import inspect_model
 from kuranet.analysis.full_locking import full_locking_coupling
 from kuranet.analysis.ranking import importance
 from kuranet.errors import ConvergenceError, NotApplicableError
@@ -33,9 +33,8 @@ def describe_network(
     job: Job, example: str, realization: int, network: Path, frequencies: Path, output: Path
 ) -> None:
     """One row of the networks table."""
-    drawn = open_realization(network, frequencies)
-    model = drawn.model
-    found = examine(model.network, model.distribution, frequencies=model.frequencies, noise=model.noise)
+    drawn = open_realization(network, frequencies, job)
+    model, found = drawn.model, inspect_model(drawn.model)
     row = (
         found.to_dict(graded=True) | model.describe() | (_full_locking(drawn) if job["full_locking"] else {})
     )
@@ -48,6 +47,8 @@ def describe_network(
 
 def _full_locking(drawn: Realization) -> dict[str, Any]:
     try:
+        if ruled := [term.title for term in drawn.model.terms if term.rule]:
+            raise NotApplicableError(f"it is not sought with {ruled[0]}")
         if drawn.network.edges > FULL_LOCKING_EDGES:
             raise NotApplicableError(
                 f"it is not sought beyond {FULL_LOCKING_EDGES:,} edges; call kuranet.full_locking_coupling"

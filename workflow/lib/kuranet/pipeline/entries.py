@@ -16,24 +16,47 @@ class Section(BaseModel):
     model_config = STRICT
 
 
+class _NodeFile(Section):
+    file: str
+    column: str | int | None = None
+
+
 def _value(setting: Setting, given: Any) -> Any:
-    return _adapter(setting).validate_python(given)
+    """As JSON can hold it."""
+    if setting.by_node and isinstance(given, Mapping):
+        return _NodeFile.model_validate(given).model_dump()
+    value = _adapter(setting).validate_python(given)
+    if isinstance(value, complex):
+        return str(value).strip("()") if value.imag else value.real
+    return value
 
 
 @cache
 def _adapter(setting: Setting) -> TypeAdapter[Any]:
     bounds: Any = {"gt": 0} if setting.low is None else {"ge": setting.low}
-    return TypeAdapter(Annotated[float, Field(allow_inf_nan=False, **bounds)])
+    types: dict[Any, Any] = {
+        float: Annotated[float, Field(allow_inf_nan=False, **bounds)],
+        complex: complex,
+        list: Annotated[list[Annotated[str, Field(coerce_numbers_to_str=True)]], Field(min_length=1)],
+    }
+    return TypeAdapter(types.get(setting.kind, str))
 
 
 @cache
-def _keys(name: str) -> type[Section]:
-    keys: dict[str, Any] = {
-        key: (Annotated[Any, AfterValidator(partial(_value, setting))], None)
-        for key, setting in SECTIONS[name].settings.items()
-        if key
+def _schema(name: str, keys: tuple[str, ...]) -> type[Section]:
+    """Of those of these keys that the term has. Fields are numbered, as a key may be any text."""
+    settings = SECTIONS[name].settings
+    fields: dict[str, Any] = {
+        f"key{n}": (Annotated[Any, AfterValidator(partial(_value, setting))], Field(alias=key))
+        for n, key in enumerate(keys)
+        if key and (setting := settings.get(key, settings.get("*")))
     }
-    return create_model(name, __base__=Section, **keys)
+    return create_model(name, __base__=Section, **fields)
+
+
+def numbered(values: Any) -> Any:
+    """A list as the keys 1, 2 and so on, so that a later layer can set one of its values."""
+    return {str(n): value for n, value in enumerate(values, 1)} if isinstance(values, list) else values
 
 
 def _entry(name: str, given: Any) -> Any:
@@ -41,11 +64,14 @@ def _entry(name: str, given: Any) -> Any:
     term, own = SECTIONS[name], SECTIONS[name].settings.get("")
     if given is None:
         return own and own.default
-    if own and not isinstance(given, Mapping):
+    if own and own.kind is list:
+        given = numbered(given)
+    elif own and (not isinstance(given, Mapping) or "file" in given):
         return term.checked(_value(own, given))
-    if isinstance(given, Mapping):
-        given = {key: value for key, value in given.items() if value is not None}
-    entry = _keys(name).model_validate(given).model_dump(exclude_none=True)
+    if not isinstance(given, Mapping):
+        raise ValueError(f"give {'a list' if own else 'the keys under it'}, as config/README.md shows")
+    given = {str(key): value for key, value in given.items() if value is not None}
+    entry = _schema(name, tuple(given)).model_validate(given).model_dump(by_alias=True)
     if term.one_form and len(entry) != 1:
         raise ValueError(f"give exactly one of {', '.join(filter(None, term.settings))}")
     return term.checked(entry)

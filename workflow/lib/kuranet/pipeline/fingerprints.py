@@ -3,7 +3,7 @@
 import hashlib
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -49,6 +49,15 @@ def file_checksum(path: str | Path) -> str:
 def with_checksum(entry: Mapping[str, Any]) -> dict[str, Any]:
     """A config entry with the ``sha256`` of its ``file``, if it has one."""
     return dict(entry) | ({"sha256": file_checksum(entry["file"])} if "file" in entry else {})
+
+
+def map_files(entry: Any, change: Callable[[str, Any], Any], key: str) -> Any:
+    """A config entry in which each part with a ``file`` is replaced by ``change(its dotted key, it)``."""
+    if not isinstance(entry, Mapping):
+        return entry
+    if "file" in entry:
+        return change(key, entry)
+    return {name: map_files(part, change, f"{key}.{name}") for name, part in entry.items()}
 
 
 @cache

@@ -237,7 +237,8 @@ class Graph:
         return {"couplings": settings.couplings.model_dump(), "node_table": settings.node_table}
 
     def _on_network(self, script: str, parameters: Job, example: str, realization: str, **names: str) -> Task:
-        _, folder, keys = self._place(example, realization)
+        variant, folder, keys = self._place(example, realization)
+        parameters = parameters | self.plan.code(variant)
         outputs = {role: f"{folder}/{name}.parquet" for role, name in names.items()}
         return self._task(script, parameters, self.network(example, realization).outputs, outputs, **keys)
 

@@ -19,7 +19,7 @@ from kuranet.errors import InputError
 from kuranet.model import Model, Traits
 from kuranet.network import Network
 from kuranet.pipeline.effort import Scales
-from kuranet.pipeline.fingerprints import code_checksum, digest, file_checksum, with_checksum
+from kuranet.pipeline.fingerprints import code_checksum, digest, file_checksum, map_files, with_checksum
 from kuranet.pipeline.job import Job
 from kuranet.pipeline.realization import (
     as_lists,
@@ -36,7 +36,7 @@ from kuranet.pipeline.realization import (
 )
 from kuranet.readers.options import ReadOptions, side_files
 from kuranet.store.files import MARK, mark_of, stamp, whole, write_text
-from kuranet.terms import TERMS
+from kuranet.terms import RUN_CODE, TERMS
 
 CACHE = Path(".snakemake", "kuranet")
 # Larger networks are shared through hard links. Smaller ones are copied, which leaves each its own file time.
@@ -166,7 +166,7 @@ def _read(
 
 
 class Loaded(NamedTuple):
-    """``wiring`` is the network before its delays are set, and ``by_node`` the sets and the connectivity."""
+    """``wiring`` is the network before its delays are set, and ``by_node`` what the side files hold."""
 
     wiring: Network
     model: Model
@@ -176,7 +176,7 @@ class Loaded(NamedTuple):
 
 def load_input(job: Job, example: str, realization: int, network: Network | None = None) -> Loaded:
     """A realization with all its side files, and every note on them. The ``network`` may have been read."""
-    from kuranet.readers.nodes import read_node_labels, read_node_matrix
+    from kuranet.readers.nodes import read_node_labels, read_node_matrix, read_node_numbers
 
     notes, by_node = list[str](), {}
     network, natural = load_realization(job, example, realization, notes.append, network)
@@ -186,7 +186,16 @@ def load_input(job: Job, example: str, realization: int, network: Network | None
         by_node["connectivity"] = _read(
             read_node_matrix, pairs, network, notes.append, variable=pairs["variable"]
         )
-    model = model_of(job, network, natural)
+
+    def read_numbers(key: str, entry: Job) -> None:
+        what = key if key[-1].isdigit() else key.rpartition(".")[2]
+        by_node[key] = _read(
+            read_node_numbers, entry, network, notes.append, what=what, column=entry["column"]
+        )
+
+    for name in sorted(TERMS.keys() - RUN_CODE):
+        map_files(job.get(name), read_numbers, name)
+    model = model_of(job, network, natural, by_node)
     if "file" in job["network"] and network.lengths is not None and model.network.delays is None:
         notes.append("The lengths have no effect without --speed or --mean-delay.")
     # Not from the drawn frequencies, so that all realizations say the same.

@@ -1,6 +1,7 @@
 """The config resolved into examples, the values of their sweeps, figures and studies."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cache
 from itertools import product
 from pathlib import Path
@@ -12,9 +13,10 @@ from numpy.typing import NDArray
 from kuranet.checks.limits import HISTORY, RECORDED_VALUES, STEPS, require_at_most
 from kuranet.errors import InputError
 from kuranet.pipeline.config import WIRING, Config, Example, Figure, validate
-from kuranet.pipeline.fingerprints import with_checksum
+from kuranet.pipeline.fingerprints import map_files, with_checksum
 from kuranet.pipeline.importing import Survey, file_entry, files_in, survey
 from kuranet.simulation.settings import most_samples
+from kuranet.terms import RUN_CODE, TERMS
 from kuranet.theory.registry import why_not
 
 
@@ -46,7 +48,7 @@ class Plan:
         self.figures = self._all_figures()
         self.studies = {name: self._add_study(name) for name in config.studies}
         # Snakemake asks once a job, and there may be a hundred thousand.
-        for method in ("source", "survey", "methods", "_files"):
+        for method in ("source", "code", "survey", "methods", "_files"):
             setattr(self, method, cache(getattr(self, method)))
         for name in self.run:
             for variant in self.variants[name]:
@@ -62,21 +64,28 @@ class Plan:
         return list(self._resolved[name][1])
 
     def source(self, variant: str) -> dict[str, Any]:
-        """All that decides a variant's model. Terms that it lacks are left out."""
+        """All that decides a variant's model. Terms that it lacks, or that run code, are left out."""
         example, swept = self._resolved[variant]
-        source = example.model_dump(mode="json", include=set(WIRING)) | example.terms()
-        for name in source.keys() & {"frequencies", "sets", "connectivity"}:
-            source[name] = with_checksum(source[name])
+        source = example.model_dump(mode="json", include=set(WIRING))
+        for name, entry in example.terms().items():
+            if name not in RUN_CODE:
+                source[name] = map_files(entry, lambda _, part: with_checksum(part), name)
         if "file" in example.network:
             source["network"] = self._files(variant.partition("/")[0])
         return source | ({"swept": swept} if swept else {}) | {"seed": self.config.seed}
+
+    def code(self, variant: str) -> dict[str, Any]:
+        """The terms that run the user's code, for the jobs that need them."""
+        terms = self.settings(variant).terms()
+        return {name: with_checksum(terms[name]) for name in RUN_CODE if name in terms}
 
     def _files(self, name: str) -> dict[str, Any]:
         return file_entry(self.examples[name].network)
 
     def survey(self, variant: str) -> Survey:
         """The size and traits of a variant's model."""
-        return survey(self.source(variant))
+        found, further = survey(self.source(variant)), (TERMS[name].title for name in self.code(variant))
+        return replace(found, traits=replace(found.traits, terms=(*found.traits.terms, *further)))
 
     def notes(self, name: str) -> list[str]:
         """What the user should know of an example's input, at the last value of any sweep."""
@@ -86,7 +95,8 @@ class Plan:
         """The most steps that each coupling of a "simulation" or a "recording" should need, in order."""
         example, found = self.settings(variant), self.survey(variant)
         unit = found.scales.unit if example.couplings.unit == "critical" else 1.0
-        settings = (example.simulation, found.on_grid)
+        plain = example.simulation.shortcuts and not found.traits.further
+        settings = (replace(example.simulation, shortcuts=plain), found.on_grid)
         if stage == "simulation":
             return np.sort(found.scales.steps(np.multiply(example.couplings.values, unit), *settings))
         assert example.record

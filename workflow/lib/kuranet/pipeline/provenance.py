@@ -45,7 +45,7 @@ def describe(freshness: Freshness) -> dict[str, Any]:
     }
     return stamp(
         **_software(),
-        inputs=dict(file for name in plan.run for file in files_in(plan.source(name))),
+        inputs=dict(file for name in plan.run for file in files_in(plan.source(name) | plan.code(name))),
         reading={name: reading for name in plan.run if (reading := plan.survey(name).reading)},
         notes={name: plan.notes(name) for name in plan.run},
         theories_left_out={name: plan.left_out(name) for name in plan.run},

@@ -19,10 +19,11 @@ from kuranet.errors import InputError
 from kuranet.generators import FAMILIES, Family, Lags, Signs, generate
 from kuranet.model import Model
 from kuranet.network import Network, Reading
+from kuranet.pipeline.fingerprints import map_files
 from kuranet.pipeline.job import NODE_COLUMNS, Job, metadata_of
 from kuranet.spectrum import remember, solved
 from kuranet.store.files import read_archive, read_table, write_matrix, write_table
-from kuranet.terms import TERMS
+from kuranet.terms import RUN_CODE, TERMS
 
 _SOLVED = "spectrum_"
 
@@ -103,19 +104,21 @@ def in_radians(job: Job) -> Job:
     }
 
 
-def model_of(job: Job, network: Network, frequencies: NDArray[np.float64]) -> Model:
-    """The model that the simulator and the theories receive."""
+def model_of(job: Job, network: Network, frequencies: NDArray[np.float64], by_node: Any = None) -> Model:
+    """What the simulator and the theories receive. ``by_node`` has the terms' files' values by their keys."""
     if "delays" in job:
         known, network = solved(network), network.with_delays(**job["delays"])
         remember(network, known)
-    terms = {
-        name: term.argument(job[name], "hertz" in job["frequencies"])
-        for name, term in TERMS.items()
-        if name in job
-    }
-    return replace(
-        Model.of(network, frequencies, **terms), distribution=distribution_of(in_radians(job), frequencies)
-    )
+    terms, hertz = {}, "hertz" in job["frequencies"]
+    for name in filter(job.get, TERMS):
+        request = (
+            job[name]
+            if name in RUN_CODE
+            else map_files(job[name], lambda key, _: np.asarray(by_node[key]), name)
+        )
+        terms[name] = TERMS[name].argument(request, hertz)
+    model = Model.of(network, frequencies, **terms)
+    return replace(model, distribution=distribution_of(in_radians(job), frequencies))
 
 
 def find_onset(model: Model) -> tuple[float | None, str | None]:
@@ -169,11 +172,12 @@ def save_realization(
     write_table(frequencies_path, [table], metadata)
 
 
-def open_realization(network_path: Path, frequencies_path: Path) -> Realization:
-    """The reverse of ``save_realization``."""
+def open_realization(network_path: Path, frequencies_path: Path, job: Job | None = None) -> Realization:
+    """The reverse of ``save_realization``. Code is run if the ``job`` names it, never if a result does."""
     table, metadata = read_table(frequencies_path)
     network, source = open_network(network_path, table["node"].to_pylist()), metadata["parameters"]
-    model = model_of(source, network, table["frequency"].to_numpy())
+    code = {name: (job or {}).get(name) for name in RUN_CODE}
+    model = model_of(source | code, network, table["frequency"].to_numpy(), table)
     return Realization(model, metadata["reference_coupling"], metadata["no_onset"], source, table)
 
 

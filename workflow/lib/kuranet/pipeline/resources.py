@@ -41,6 +41,8 @@ def _work(plan: Plan, stage: str, name: str) -> tuple[float, float]:
     # A step sums over the edges six times, or with noise or delays once, at eight times the cost if delayed.
     fixed = found.on_grid
     step = 3e-6 + 2e-9 * (visits * (8 if found.traits.delayed else 1) + 40 * nodes if fixed else 6 * visits)
+    # A further term may add sums over the edges, and a rule for each node.
+    step *= 4 if found.traits.further else 1
     # Delays keep the recent past of every node.
     past = 100_000 * nodes + 40 * edges if found.traits.delayed else 0
     match stage:
@@ -52,7 +54,7 @@ def _work(plan: Plan, stage: str, name: str) -> tuple[float, float]:
             total = (
                 (1 + fixed) * steps[::-8].sum()
                 if settings.protocol == "independent"
-                else steps[-1] * couplings
+                else steps[-1] * couplings * (2 if settings.protocol == "hysteresis" else 1)
             )
             pairs = nodes**2 if example.connectivity else 0
             size = 60 * edges + 2500 * nodes + states + 24 * couplings * pairs + past

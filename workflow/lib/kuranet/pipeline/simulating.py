@@ -21,7 +21,7 @@ def simulate(
     job: Job, example: str, realization: int, network: Path, frequencies: Path, threads: int, output: Path
 ) -> None:
     """Integrate Eq. (1) at every coupling."""
-    drawn = open_realization(network, frequencies)
+    drawn = open_realization(network, frequencies, job)
     curve = simulate_model(
         drawn.model,
         couplings_of(job, drawn),
@@ -65,7 +65,7 @@ def record_realization(
     phase_locking: Path,
 ) -> None:
     """R(t) of all nodes, and the phases and phase locking of an even sample of them."""
-    drawn, settings = open_realization(network, frequencies), SimulationSettings(**job["settings"])
+    drawn, settings = open_realization(network, frequencies, job), SimulationSettings(**job["settings"])
     model, axis, count = drawn.model, coupling_columns(job, drawn), drawn.network.nodes
     pull = axis["coupling"].max() * model.network.total_weight / count
     nodes = np.linspace(0, count - 1, min(count, job["nodes"])).round().astype(int)

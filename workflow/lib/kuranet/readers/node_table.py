@@ -36,6 +36,12 @@ _KINDS = {
     "set": ("sets", re.compile("set|group|module|community|cluster|hemisphere")),
     "name": ("names", re.compile(rf"{_THING}?(name|label)?s?(?<=\w\w)")),
 }
+_WORDS = ("set", "name")
+
+
+def _kind(what: str) -> tuple[str, re.Pattern[str]]:
+    """Any other thing is a number, in a column of its own name."""
+    return _KINDS.get(what, (f"values of {what}", re.compile(re.escape(key(what)))))
 
 
 def node_words(source: Source, network: Network, what: str, choice: str | int | None = None) -> list[str]:
@@ -61,7 +67,7 @@ def node_column(
     """The table's rows that belong to nodes, its column that holds their ``what``, and each node's row."""
     require_network(network)
     network = replace(network, labels=clean_labels(network.labels))
-    plural, table = _KINDS[what][0], _table(source, network, what, choice)
+    plural, table = _kind(what)[0], _table(source, network, what, choice)
     if not table.length:
         raise InputError(f"the file holds no {plural}")
     column, values = _columns(table, choice, network, what)
@@ -92,7 +98,7 @@ def node_column(
 
 
 def _table(source: Source, network: Network, what: str, choice: str | int | None) -> Table:
-    kind, (plural, pattern), labels = identify(source), _KINDS[what], set(network.labels)
+    kind, (plural, pattern), labels = identify(source), _kind(what), set(network.labels)
     if kind == "parquet":
         from kuranet.readers.formats.parquet import parquet_table
 
@@ -137,7 +143,7 @@ def _table(source: Source, network: Network, what: str, choice: str | int | None
     headed = source.options.header
     if headed is None:
         words = not any(is_value(cell) for cell in first[len(first) > 1 :] if cell) and first[0] not in labels
-        if what != "frequency":
+        if what in _WORDS:
             # These values are words too, so a header is a row that names no node, or is one row too many.
             wide, long = len(first) > 1, len(grid) > len(labels)
             nodeless = wide and not any(cell in labels or is_number(cell) for cell in first)
@@ -153,13 +159,13 @@ def _columns(table: Table, choice: str | int | None, network: Network, what: str
     """The column of nodes, if there is one, and the column of values."""
     keys = [key(name) for name in table.names]
     filled = [n for n in range(len(keys)) if table.sample(n)]
-    values = [n for n, name in enumerate(keys) if _KINDS[what][1].fullmatch(name)]
+    values = [n for n, name in enumerate(keys) if _kind(what)[1].fullmatch(name)]
     if (
-        what == "frequency"
+        what not in _WORDS
         and not (choice or values)
         and all(keys[n] and _NODE.fullmatch(keys[n]) for n in filled)
     ):
-        raise InputError(f"the file holds no frequencies beside {listed(map(table.title, filled))}")
+        raise InputError(f"the file holds no {_kind(what)[0]} beside {listed(map(table.title, filled))}")
     if what == "name":
         texts = [n for n in filled if not table.is_numeric(n)]
         distinct = [n for n in texts if not _repeat(_cells(table, n))] or texts
@@ -173,10 +179,10 @@ def _columns(table: Table, choice: str | int | None, network: Network, what: str
     nodes = _node_column(table, [n for n in filled if n not in values], network, what)
     if not values:
         rest = [n for n in filled if n != nodes and (keys[n] or not table.headed)]
-        values = [n for n in rest if table.is_numeric(n) and what == "frequency"] or rest
+        values = [n for n in rest if table.is_numeric(n) and what not in _WORDS] or rest
     if len(values) != 1:
         titles = listed(map(table.title, values or range(len(keys))))
-        raise InputError(f"cannot tell which of {titles} holds the {_KINDS[what][0]}; head that one '{what}'")
+        raise InputError(f"cannot tell which of {titles} holds the {_kind(what)[0]}; head that one '{what}'")
     return nodes, values[0]
 
 

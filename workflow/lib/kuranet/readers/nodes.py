@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from kuranet.errors import InputError
 from kuranet.network import Network
 from kuranet.node_values import require_network
-from kuranet.readers.messages import listed
-from kuranet.readers.node_table import node_words
+from kuranet.readers.messages import listed, shown
+from kuranet.readers.node_table import node_column, node_words
 from kuranet.readers.options import ReadOptions
 from kuranet.readers.side_file import pair_places, pair_values, side_file
 from kuranet.readers.source import check_bytes
@@ -47,6 +47,24 @@ def read_node_labels(
     """
     with side_file(path, ReadOptions(), "node,set", note) as source:
         return node_words(source, network, "set", column)
+
+
+def read_node_numbers(
+    path: str | os.PathLike[str],
+    network: Network,
+    what: str,
+    column: str | int | None = None,
+    *,
+    note: Callable[[str], object] = warnings.warn,
+) -> NDArray[np.float64]:
+    """A term's number for each node, such as its "noise", from a table like that of the frequencies."""
+    with side_file(path, ReadOptions(), f"node,{what}", note) as source:
+        table, values, rows = node_column(source, network, what, column)
+        if np.iscomplexobj(numbers := table.numbers(values, what, source)):
+            raise InputError(f"the {what} must be real numbers")
+        if column is None and table.headed and table.names[values].casefold() != what:
+            source.note(f"the column {shown(table.title(values))} was read as the {what}")
+    return numbers[rows]
 
 
 def read_node_matrix(

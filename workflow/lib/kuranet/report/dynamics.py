@@ -39,6 +39,15 @@ def describe_sweep(results: Results) -> Iterator[str]:
     if not curve.empty:
         yield f"{source}, {_rise(results, curve)}."
         yield " ".join([*_full_locking(results), *_end(results, curve, runs, source)])
+    if present(curve, "entrainment_mean"):
+        low, high = (
+            curve.loc[end(curve["entrainment_mean"])] for end in (pd.Series.idxmin, pd.Series.idxmax)
+        )
+        yield (
+            f"The entrainment, which is 1 if all nodes follow the drive in one phase, runs from"
+            f" {low['entrainment_mean']:.2f} at {coupling(results, low['coupling'])} to"
+            f" {high['entrainment_mean']:.2f} at {coupling(results, high['coupling'])}."
+        )
     if simulated:
         yield from _uncoupled(curve)
         yield from _groups(results, runs)

@@ -4,11 +4,12 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from kuranet.errors import printable
+from kuranet.report.branches import describe_hysteresis
 from kuranet.report.dynamics import describe_sweep
 from kuranet.report.phrases import counted, percent, present, theory_name, when
 from kuranet.store.quantities import listed, number, sentence
 from kuranet.store.results import Results
-from kuranet.store.tables import CLEAR_OF_ONSET, EXPANSIONS, compared_points
+from kuranet.store.tables import CLEAR_OF_ONSET, EXPANSIONS, compared_points, settled
 from kuranet.theory.registry import THEORIES
 
 WHERE, TRUST, READ = "Where it synchronizes", "How far to trust it", "What was read"
@@ -44,7 +45,7 @@ def answer(results: Results) -> list[str]:
 def sections(results: Results) -> dict[str, list[str]]:
     """One example's paragraphs under their headings."""
     found = {
-        WHERE: [*_map(results), *describe_sweep(results.first)],
+        WHERE: [*describe_hysteresis(results), *_map(results), *describe_sweep(results.first)],
         TRUST: [
             *(sentence(f"Warning: {text}") for text in results.warnings),
             " ".join(_trust(results)),
@@ -72,6 +73,7 @@ def _map(results: Results) -> Iterator[str]:
         "global_r" if present(rows, "global_r_mean") else "r",
         "metastability",
         "connectivity_correlation",
+        "entrainment",
     ):
         if values := present(rows, f"{measure}_mean"):
             top = rows.loc[rows[f"{measure}_mean"].idxmax()]
@@ -133,6 +135,15 @@ def _theories(results: Results) -> Iterator[str]:
             found.append(f"{percent(1 - row['converged_share'])} of its solves did not converge")
         return f" ({'; '.join(found)})" if found else ""
 
+    if missing := best["points"] - best["answers"]:
+        rest = (
+            f", and at the others its r is off the simulation's by {_error(best['answers_error'])} on average"
+        )
+        yield sentence(
+            f"{judged}, {theory_name(best['method'])} has no answer at {missing:,} of"
+            f" {counted(best['points'], 'point')}{when(best['answers'], rest)}"
+        )
+        return
     yield (
         f"The {'best theory' if others else 'only theory compared'} is {theory_name(best['method'])}:"
         f" {judged}, its r is off the simulation's by {_error(best['error'])} on average and by"
@@ -152,7 +163,7 @@ def _error(value: float) -> str:
 def _unsettled(results: Results) -> Iterator[str]:
     curves = results.order_parameter
     rows = curves[curves["method"] == results.best_method]
-    if count := int((~rows["converged"].astype(bool)).sum()):
+    if count := int((~settled(rows)).sum()):
         what = "The simulation did not settle" if results.simulated else "The theory did not converge"
         yield f"{what} at {count:,} of its {counted(len(rows), 'point')}, which the means include."
 

@@ -10,7 +10,12 @@ def dotted(section: str, key: str) -> str:
     return f"{section}.{key}".removesuffix(".")
 
 
-TERM_KEYS = {dotted(name, key): one for name, term in SECTIONS.items() for key, one in term.settings.items()}
+TERM_KEYS = {
+    dotted(name, key): one
+    for name, term in SECTIONS.items()
+    for key, one in term.settings.items()
+    if one.flagged
+}
 SIMULATION_KEYS = {dotted("simulation", key): one for key, one in SETTINGS.items()}
 KEYS: dict[str, Setting] = TERM_KEYS | SIMULATION_KEYS
 

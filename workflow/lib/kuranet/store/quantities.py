@@ -5,12 +5,13 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from math import pi
+from pathlib import Path
 from typing import Any
 
 from kuranet.errors import printable
 from kuranet.network import NORMALIZATIONS
 from kuranet.store.keys import KEYS, column_of, dotted
-from kuranet.store.tables import SET_R
+from kuranet.store.tables import DOWNWARD, SET_R
 from kuranet.terms import SECTIONS
 
 # A column's name; then, in a run whose frequencies are in Hz, its unit and the factor that gives that unit.
@@ -66,6 +67,9 @@ class Units:
         return cls(bool(settings.get("frequencies", {}).get("hertz")))
 
     def _entry(self, column: str) -> tuple[str, str, float]:
+        if column.endswith(DOWNWARD) and column.removesuffix(DOWNWARD) in QUANTITIES:
+            name, unit, factor = self._entry(column.removesuffix(DOWNWARD))
+            return f"{name} on the way down", unit, factor
         plain = (
             f"R of {printable(column[len(SET_R) :])}"
             if column.startswith(SET_R)
@@ -134,12 +138,20 @@ def conventions(settings: Mapping[str, Any], swept: Sequence[str]) -> list[str]:
         else:
             found.append(f"All nodes have one natural frequency, {centre}{unit}.")
 
-    def of_term(name: str, key: str) -> str:
-        return amount(column_of(dotted(name, key)), settings[name][key] if key else settings.get(name, 0))
+    terms = term_sentences(settings, swept)
+    return [*found, *terms.values(), *["There is no noise."] * ("noise" not in terms)]
 
-    for name, term in SECTIONS.items():
-        if settings.get(name) or name in swept:
-            found.append(term.sentence(settings.get(name), partial(of_term, name)))
-        elif name == "noise":
-            found.append("There is no noise.")
-    return found
+
+def term_sentences(settings: Mapping[str, Any], swept: Sequence[str]) -> dict[str, str]:
+    """One for each term that an example has, by its name."""
+    units = Units.of(settings)
+
+    def amount(name: str, key: str) -> str:
+        if (column := column_of(dotted(name, key))) in swept:
+            return "as swept"
+        if isinstance(value := settings[name][key] if key else settings[name], Mapping):
+            return f"read for each node from {Path(value['file']).name}"
+        return value if isinstance(value, str) else units.amount(column, value, 6)
+
+    present = [name for name in SECTIONS if settings.get(name) or name in swept]
+    return {name: SECTIONS[name].sentence(settings.get(name), partial(amount, name)) for name in present}

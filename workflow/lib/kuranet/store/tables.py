@@ -20,9 +20,19 @@ MEASURES = (
     "locked_share",
     "groups",
     "connectivity_correlation",
+    "entrainment",
 )
 # R of the set of nodes labelled x is the column "set_r:x".
 SET_R = "set_r:"
+# With hysteresis, a column of the way down has this after its name.
+DOWNWARD = "_downward"
+
+
+def settled(curves: pd.DataFrame) -> pd.Series:
+    """Whether each row converged, with hysteresis both ways."""
+    return curves["converged"].astype(bool) & curves.get(f"converged{DOWNWARD}", curves["converged"]).ne(
+        False
+    )
 
 
 def within_validity(summary: pd.DataFrame) -> pd.DataFrame:
@@ -37,7 +47,8 @@ def summarize(curves: pd.DataFrame, swept: Sequence[str] = ()) -> pd.DataFrame:
     ``swept`` names the columns of the parameters that vary beside the coupling.
     """
     points = _numbered(curves, swept).assign(r2=curves["r"] ** 2, omega=curves.get("omega", np.nan))
-    measures = [name for name in MEASURES if name in points]
+    points["converged"] = settled(points)
+    measures = [name + way for way in ("", DOWNWARD) for name in MEASURES if name + way in points]
     measures += [name for name in points if name.startswith(SET_R)]
     points = points.astype(dict.fromkeys(measures, float))
     summary = points.groupby(["example", "method", *swept, "point"], sort=False, dropna=False).agg(
@@ -69,15 +80,19 @@ def rank_theories(curves: pd.DataFrame, swept: Sequence[str] = ()) -> pd.DataFra
 
     An unconverged point counts with the r that it reached, or with an error of 1 if it has none. A theory
     that covers only part of the sweep, or that mostly did not converge, ranks after all others.
+    ``answers`` counts the points that have an r, and ``answers_error`` is their mean error.
     """
     pairs = beside_simulation(curves, swept)
     pairs = within_validity(pairs[compared_points(pairs)])
-    pairs = pairs.assign(error=(pairs["r"] - pairs["simulated"]).abs().fillna(1)).astype({"converged": float})
+    errors = (pairs["r"] - pairs["simulated"]).abs()
+    pairs = pairs.assign(error=errors.fillna(1), answer=errors).astype({"converged": float})
     ranking = pairs.groupby(["example", "method"], sort=False, as_index=False).agg(
         error=("error", "mean"),
         largest_error=("error", "max"),
         points=("error", "size"),
         converged_share=("converged", "mean"),
+        answers=("answer", "count"),
+        answers_error=("answer", "mean"),
     )
     partial = ranking["points"] < ranking.groupby("example")["points"].transform("max")
     order = np.lexsort(

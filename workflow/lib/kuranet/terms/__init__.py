@@ -11,3 +11,4 @@ from kuranet.terms.term import Section, Term
 TERMS: dict[str, type[Term]] = {term.name: term for term in (Noise, Harmonics, Forcing, Dynamics)}
 # Delays are set in the same way, but the network carries them.
 SECTIONS: dict[str, type[Section]] = {**TERMS, Delays.name: Delays}
+RUN_CODE = [name for name, term in TERMS.items() if term.runs_code]

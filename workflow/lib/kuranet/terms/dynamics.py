@@ -99,8 +99,8 @@ class Dynamics(Term):
     @classmethod
     def sentence(cls, entry: Any, amount: Amount) -> str:
         changed = "".join(f" Its {key} is {amount(key)}." for key in entry if key not in _OF_THE_FILE)
-        rule = f"{entry['name']} in {Path(entry['file']).name}"
-        return f"In place of ω_n and the sum of sines, each node follows the rule {rule}.{changed}"
+        rule = f"{Path(entry['file']).name}:{entry['name']}"
+        return f"In place of ω_n and the sum of sines, each node follows {rule}.{changed}"
 
     @classmethod
     def argument(cls, request: Any, hertz: bool) -> Any:
