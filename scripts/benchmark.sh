@@ -4,8 +4,9 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 source scripts/environment.sh requirements
 # The peers stay outside the environment: kuranet does not depend on them, and one is under the AGPL.
-if [[ ! -d .venv/peers ]]; then
-    python -m pip install --quiet --no-deps --target .venv/peers --requirement envs/peers.txt || true
+if ! cmp -s envs/peers.txt .venv/peers/peers.txt; then
+    python -m pip install --quiet --no-deps --upgrade --target .venv/peers --requirement envs/peers.txt &&
+        cp envs/peers.txt .venv/peers/
 fi
 # The whole-brain simulators need an older NumPy, and so a Python of their own (1.1 GB).
 if [[ " $* " == *" brain "* && -z ${BRAIN_PEERS_PYTHON-} ]]; then

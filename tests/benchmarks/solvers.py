@@ -60,6 +60,42 @@ def scipy_ivp(matrix, frequencies, start, method, tolerance):
     return lambda couplings: [solve(k) for k in couplings]
 
 
+def jitcode(matrix, frequencies, start):
+    """Compiles once, with one sine and cosine a node. Returns a solver like the others."""
+    import symengine
+    from jitcode import jitcode, y
+
+    nodes, k = range(len(start)), symengine.Symbol("k")
+    sines, cosines = ([symengine.Symbol(f"{name}{n}") for n in nodes] for name in "sc")
+    helpers = [(sines[n], symengine.sin(y(n))) for n in nodes] + [
+        (cosines[n], symengine.cos(y(n))) for n in nodes
+    ]
+
+    def field(waves, n):
+        row = slice(*matrix.indptr[n : n + 2])
+        terms = zip(matrix.data[row].tolist(), matrix.indices[row], strict=True)
+        return symengine.Add(*(waves[m] if weight == 1 else weight * waves[m] for weight, m in terms))
+
+    def slopes():
+        for n in nodes:
+            yield frequencies[n] + k * (cosines[n] * field(sines, n) - sines[n] * field(cosines, n))
+
+    system = jitcode(slopes, helpers=helpers, n=len(start), control_pars=[k], verbose=False)
+    system.generate_f_C(simplify=False, do_cse=False, chunk_size=30)
+    system.compile_C()
+
+    def solver(_matrix, _frequencies, _start, method, tolerance):
+        def solve(coupling):
+            system.set_integrator(method, **_tolerances(tolerance))
+            system.set_parameters(coupling)
+            system.set_initial_value(start, 0.0)
+            return system.integrate(DURATION).copy()
+
+        return lambda couplings: [solve(coupling) for coupling in couplings]
+
+    return solver
+
+
 def graph_tool(matrix, frequencies, start, method, tolerance):
     import graph_tool as gt
     from graph_tool.dynamics import KuramotoState

@@ -49,6 +49,10 @@ def test_from_a_variable_or_sheet(tmp_path, refusal):
         assert (on_edges(network), network.total_weight) == (LENGTHS, 10)
         flipped = on_edges(read_network(path, lengths="D", rows="targets"))
         assert flipped == {pair[::-1]: length for pair, length in LENGTHS.items()}
+    assert read_network(book, lengths="D", delays="D").delayed
+    with pd.ExcelWriter(book, mode="a") as writer:
+        pd.DataFrame().to_excel(writer, sheet_name="E")
+    assert "'E' is empty" in refusal(book, sheet="C", lengths="E")
     assert "--lengths" in refusal(mat)
     assert "which is no file" in refusal(mat, variable="C", lengths="absent.csv")
 

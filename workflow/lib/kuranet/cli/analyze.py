@@ -165,15 +165,15 @@ def _run(
         raise InputError(f"{found.no_onset}. Add --absolute to give the couplings as k itself.")
     if found.no_onset and found.reference_coupling:
         network = subject.model.network
-        terms = " and ".join(
-            ["lags"] * network.lagged + ["delays"] * network.delayed + subject.model.traits.further
-        )
+        terms = " and ".join(["lags"] * network.lagged + ["delays"] * network.delayed)
         stand_in = f"the k_c without {terms}" if terms else "k0 over the real part of λ"
+        if subject.model.traits.further:
+            stand_in = "the k_c of the plain model" + ", with the mean noise" * bool(subject.model.noise)
         notes.append(f"k/k_c is in units of {found.reference_coupling:.4g}, {stand_in}.")
     if "dynamics" in subject.settings.terms() and subject.settings.simulate:
         from kuranet.simulation.equation import Equation
 
-        # A faulty rule is refused here, before the folder is touched.
+        # A faulty rule is refused here, before any job starts.
         unit = found.reference_coupling if sweep["unit"] == "critical" else 1
         Equation(subject.model, np.multiply(sweep["values"], unit or 1))
     if subject.model.rules and "importance" not in asked:

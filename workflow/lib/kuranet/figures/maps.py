@@ -116,8 +116,13 @@ def _plane(sheet: Sheet) -> tuple[pd.DataFrame, str, str, list[str]]:
             "a map needs an example with a sweep, such as sweep: {key: delays.mean, values: [...]}"
         )
     coupling = sheet.coupling
+    still = {name: summary[name].iloc[0] for name in swept if summary[name].nunique() == 1}
     if len(swept) == 1:
         return summary, coupling, swept[0], []
+    if still:
+        held, value = still.popitem()
+        other = swept[swept[0] == held]
+        return summary, coupling, other, [sentence(f"at {sheet.units.place({held: value})}")]
     wanted = sheet.options.get("k_over_kc")
     distance = -summary[coupling] if wanted is None else (summary["k_over_kc"] - wanted).abs()
     if distance.isna().any():

@@ -114,7 +114,7 @@ class Dynamics(Term):
         changed = {key: value for key, value in request.items() if key not in _OF_THE_FILE}
         if unknown := changed.keys() - rule.parameters.keys():
             known = ", ".join(rule.parameters) or "none"
-            raise InputError(f"the rule {name} has no parameter {min(unknown)!r}; it has {known}")
+            raise InputError(f"{Path(path).name}:{name} has no parameter {min(unknown)!r}; it has {known}")
         return replace(rule, parameters={**rule.parameters, **changed})
 
     @classmethod

@@ -73,8 +73,8 @@ class Forcing(Term):
         names = entry.get("nodes")
         driven = "every node" if not names else ", ".join(names) if len(names) < 6 else f"{len(names)} nodes"
         return (
-            f"A drive F sin(σt − θ_n) acts on {driven}. Its strength F is {amount('strength')}, and its "
-            f"frequency is {amount('frequency')}."
+            f"A drive F sin(νt − θ_n) acts on {driven}. Its strength F is {amount('strength')}, and its "
+            f"frequency ν is {amount('frequency')}."
         )
 
     @classmethod

@@ -34,6 +34,7 @@ def read(source: Source) -> Links:
             # A sheet's rows can be read only once, and lengths and delays may name the same one.
             if not len(grid := _grid(_sheets(source.data)[str(name)][1])):
                 raise InputError(f"the sheet {shown(name)} is empty")
+            sheets[str(name)] = False, iter(())  # so it is no candidate for the weights
             beside[kind] = replace(read_grid(grid, other), weight=str(name))
     usual = _NETWORK_SHEETS if source.quantity == "weights" else (source.quantity,)
     links = read_grid(_chosen(sheets, usual, own), own)

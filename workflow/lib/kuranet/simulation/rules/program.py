@@ -139,7 +139,7 @@ def _rehearse(rule: Rule, node: Any) -> None:
         elif isinstance(error, IndexError):
             advice = f"; with harmonics={rule.harmonics}, a node has that many fields, counted from 0"
         else:
-            advice = f", for {node}"
+            advice = f", {_where(node)}"
         where = failure_in(path, error) if len(lines) > 1 else f"{line_of(path, lines[0])}: {error}"
         raise InputError(where + advice) from None
     finally:
@@ -154,7 +154,14 @@ def _rehearse(rule: Rule, node: Any) -> None:
         )
     for name, rate in zip(wanted, rates, strict=True):
         if not abs(rate) < FAULTY:
-            raise InputError(f"{place}: the rule returns {rate} as the rate of {name}, for {node}")
+            raise InputError(f"{place}: the rule returns {rate} as the rate of {name}, {_where(node)}")
+
+
+def _where(node: Any) -> str:
+    def shown(value: Any) -> str:
+        return f"({', '.join(map(shown, value))})" if isinstance(value, tuple) else f"{value:.3g}"
+
+    return "tried with " + ", ".join(f"{name} = {shown(value)}" for name, value in node._asdict().items())
 
 
 def _refusal(function: Callable[..., Any], error: Exception) -> str:
