@@ -118,7 +118,7 @@ class Closure:
     def typical_coupling(self) -> float:
         """The coupling at which a coherent field is as strong as the spread and the noise."""
         spread = self._width or float(np.abs(self.frame.offsets).max())
-        return (spread + self.frame.noise) / self.frame.degree
+        return (spread + self.frame.mean_noise) / self.frame.degree
 
 
 def solve(problem: Problem, *, noise: bool = True, echo: bool = True) -> Curve:

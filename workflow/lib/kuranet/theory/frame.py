@@ -22,7 +22,7 @@ class Frame:
         self.centre = robust_mean(problem.frequencies[members])
         self.offsets = problem.frequencies - self.centre
         self.start: States = starting_state(self.inputs, problem.seed) * members + 0j
-        self.noise = problem.model.noise
+        self.noise, self.mean_noise = problem.model.diffusion, problem.model.noise
         self.degree = float(self.inputs.strength.mean())
         self._unit = self.degree / np.sqrt(network.nodes)
         delays = self.inputs.delays

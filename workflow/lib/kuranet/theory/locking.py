@@ -24,7 +24,7 @@ def is_locked(detunings: Floats, ranges: Floats, noise: Floats | float = 0.0) ->
 
 
 def is_noise(
-    inputs: Inputs, detunings: Floats, states: States, couplings: Floats, noise: float = 0.0
+    inputs: Inputs, detunings: Floats, states: States, couplings: Floats, noise: Floats | float = 0.0
 ) -> Flags:
     """Whether a state is no more than a finite-size fluctuation: r < 1/√N, and under a tenth locked."""
     r = np.abs(states) @ inputs.strength / inputs.strength.sum()
@@ -38,7 +38,7 @@ def curve_with_locking(
     """Add the long-run dθ_n/dt that Eq. (6) gives in a frame that turns at ``rates``, one a coupling."""
     detunings = problem.frequencies - rates[:, None]
     ranges = problem.couplings[:, None] * np.abs(fields)
-    noise = problem.model.noise
+    noise = problem.model.diffusion
     locked = is_locked(detunings, ranges, noise)
     drift = (detunings - ranges * mean_phasor(detunings, ranges, noise).imag) * (~locked | (noise > 0))
     return Curve(columns, fields.astype(complex), rates[:, None] + drift, locked)

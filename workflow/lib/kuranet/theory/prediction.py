@@ -119,7 +119,7 @@ def predict_curve(**given: Any) -> Curve:
 
 
 def corrected_onset(
-    network: Network, frequencies: NodeValues, *, noise: float = 0.0, seed: Seed = 0
+    network: Network, frequencies: NodeValues, *, noise: NodeValues = 0.0, seed: Seed = 0
 ) -> float:
     """The weakest coupling at which the fluctuation theory has a coherent state.
 
@@ -147,7 +147,7 @@ def corrected_onset(
     0.043
     """
     problem = _problem(Model.of(network, frequencies, noise=noise), "fluctuation", 0, seed)
-    if not (problem.spread or noise):
+    if not (problem.spread or problem.model.noise):
         raise NotApplicableError(EQUAL_FREQUENCIES)
     if np.isnan(onset := find_onset(problem)):
         raise NotApplicableError(

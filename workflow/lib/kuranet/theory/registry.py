@@ -46,7 +46,8 @@ class Theory:
 
 _BY_NODE: dict[str, Any] = {"needs_frequencies": True, "resolves_nodes": True}
 _ANY_WEIGHTS = ("negative weights", "phase lags")
-_ANY_MODEL: dict[str, Any] = _BY_NODE | {"holds_for": (*_ANY_WEIGHTS, "delays", "noise")}
+_UNFORCED = (*_ANY_WEIGHTS, "delays", "noise", "noise that differs between nodes")
+_ANY_MODEL: dict[str, Any] = _BY_NODE | {"holds_for": _UNFORCED}
 
 THEORIES = {
     "tat": Theory(

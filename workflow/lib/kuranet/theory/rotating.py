@@ -22,9 +22,9 @@ def rotating_map(frame: Frame, states: States, couplings: Floats) -> States:
     """One step for z, with the phase that z would gain as a whole turned into a correction of Ω."""
     inputs, fields = frame.inputs, states[:, :-1]
     images = inputs.average(_phasors(frame, states, couplings), frame.rates(states, couplings))
-    hold = couplings * frame.degree * norms(fields) / np.sqrt(fields.shape[1]) + frame.noise
+    hold = couplings * frame.degree * norms(fields) / np.sqrt(fields.shape[1]) + frame.mean_noise
     result = np.column_stack(frame.follow(states, images, couplings, hold))
-    if not frame.noise:  # then a group needs a locked oscillator
+    if not frame.mean_noise:  # then a group needs a locked oscillator
         locked = is_locked(frame.detunings(states, couplings), inputs.locking_ranges(fields, couplings))
         result[~locked.any(axis=1)] = 0
     return result
