@@ -33,11 +33,18 @@ def is_noise(
 
 
 def curve_with_locking(
-    problem: Problem, columns: dict[str, NDArray[Any]], fields: States, rates: Floats
+    problem: Problem,
+    columns: dict[str, NDArray[Any]],
+    fields: States,
+    rates: Floats,
+    ranges: Floats | None = None,
 ) -> Curve:
-    """Add the long-run dθ_n/dt that Eq. (6) gives in a frame that turns at ``rates``, one a coupling."""
+    """Add the long-run dθ_n/dt that Eq. (6) gives in a frame that turns at ``rates``, one a coupling.
+
+    ``ranges`` is how firmly each node is held, if not by k r_n.
+    """
     detunings = problem.frequencies - rates[:, None]
-    ranges = problem.couplings[:, None] * np.abs(fields)
+    ranges = problem.couplings[:, None] * np.abs(fields) if ranges is None else ranges
     noise = problem.model.diffusion
     locked = is_locked(detunings, ranges, noise)
     drift = (detunings - ranges * mean_phasor(detunings, ranges, noise).imag) * (~locked | (noise > 0))

@@ -64,7 +64,8 @@ def predict(
         is ``Measured(frequencies)``, or without them the paper's parabola.
     noise, harmonics, forcing, dynamics
         The terms of the model, as for ``simulate``. ``rotating`` holds with forcing, and adds the column
-        ``entrainment``. No theory holds with harmonics or dynamics.
+        ``entrainment``. Where the group slips past the drive, its values are NaN and ``converged`` is false.
+        No theory holds with harmonics or dynamics.
     seed : int
         Sets the random starting phases on a frustrated network.
     tolerance : float

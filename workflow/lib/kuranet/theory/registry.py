@@ -81,7 +81,12 @@ THEORIES = {
         dashes=(1, 1.5),
     ),
     "rotating": Theory(
-        "rotating theory", **_ANY_MODEL, label="Rotating theory", colour="#E69F00", dashes=(5, 1)
+        "rotating theory",
+        **_BY_NODE,
+        holds_for=(*_UNFORCED, "forcing"),
+        label="Rotating theory",
+        colour="#E69F00",
+        dashes=(5, 1),
     ),
     "fluctuation": Theory("fluctuation theory", **_ANY_MODEL, label="Fluctuation theory", colour="#882255"),
     "fluctuation_noise": Theory(

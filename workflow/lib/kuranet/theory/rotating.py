@@ -9,6 +9,7 @@ from functools import partial
 import numpy as np
 
 from kuranet.curve import Curve
+from kuranet.theory import forced
 from kuranet.theory.fields import sweep
 from kuranet.theory.fixed_point import Solution, find_fixed_points
 from kuranet.theory.frame import Frame
@@ -32,6 +33,9 @@ def rotating_map(frame: Frame, states: States, couplings: Floats) -> States:
 
 def solve(problem: Problem) -> Curve:
     """r by Eq. (34) and the column ``omega``, which is NaN where there is no group."""
+    drive = problem.model.pacemaker
+    if drive and drive.strengths.any():
+        return forced.solve(problem, drive)
     frame = Frame(problem)
 
     def noise(states: States, couplings: Floats) -> Flags:
@@ -58,6 +62,9 @@ def solve(problem: Problem) -> Curve:
     )
     columns = problem.columns_of(solution, fields, _phasors(frame, solution.states, problem.couplings))
     columns["omega"] = np.where(columns["r"] > 0, rates, np.nan)
+    if drive:  # of strength 0, so a group stands still in its frame only if their rates happen to agree
+        agree = np.abs(rates - drive.rate) <= problem.tolerance * problem.couplings * frame.degree
+        columns["entrainment"] = columns["global_r"] * agree
     return curve_with_locking(problem, columns, fields, rates)
 
 
