@@ -34,7 +34,7 @@ def drawn(seed, noise=0.0, lag=0.0, negative=0.0, delay=0.0):
 
 def compared(method, model, seed):
     simulated = simulate(couplings=COUPLINGS, seed=seed, **model, **RUN)
-    return predict(method=method, couplings=COUPLINGS, **model).join(simulated, rsuffix="_simulated")
+    return predict(method=method, couplings=COUPLINGS, **model).join(simulated.add_suffix("_simulated"))
 
 
 def forced(seed):
