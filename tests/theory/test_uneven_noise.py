@@ -30,5 +30,5 @@ def test_a_network_with_noise_on_half_of_its_nodes_is_as_simulated():
 
 @pytest.mark.parametrize("method", ["tat", "fda", "dmft", "dpt", "dmft_expansion"])
 def test_the_papers_theories_refuse_it(method):
-    with pytest.raises(NotApplicableError, match="differs between nodes; use rotating or fluctuation"):
+    with pytest.raises(NotApplicableError, match="uneven noise; use rotating or fluctuation"):
         predict(EVERYONE, method, 1, frequencies=np.arange(200), noise=NOISE)

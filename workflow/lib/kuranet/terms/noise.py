@@ -60,7 +60,7 @@ class Noise(Term):
         if strengths.min() == strengths.max():
             return cls(float(strengths[0]))
         uneven = cls(strengths)
-        uneven.title = "noise that differs between nodes"
+        uneven.title = "uneven noise"
         return uneven
 
     @property

@@ -46,7 +46,7 @@ class Theory:
 
 _BY_NODE: dict[str, Any] = {"needs_frequencies": True, "resolves_nodes": True}
 _ANY_WEIGHTS = ("negative weights", "phase lags")
-_UNFORCED = (*_ANY_WEIGHTS, "delays", "noise", "noise that differs between nodes")
+_UNFORCED = (*_ANY_WEIGHTS, "delays", "noise", "uneven noise")
 _ANY_MODEL: dict[str, Any] = _BY_NODE | {"holds_for": _UNFORCED}
 
 THEORIES = {
@@ -121,18 +121,17 @@ def why_not(method: str, traits: "Traits", *, spread: bool = True) -> str | None
     ``spread`` is False where all natural frequencies are equal.
     """
     theory = theory_named(method)
-    if traits.looped:
-        # A node's pull on itself depends on its own rate, which no mean field of its inputs holds.
-        return "no theory holds with self-loops that have a delay or a lag; use the simulation"
     of_edges = {"delays": traits.delayed, "phase lags": traits.lagged, "negative weights": traits.signed}
     present = [*traits.terms, *filter(of_edges.get, of_edges)]
+    # A node's pull on itself depends on its own rate, which no mean field of its inputs holds.
+    present += ["self-loops that have a delay or a lag"] * traits.looped
+    for term in present:
+        if not any(term in other.holds_for for other in THEORIES.values()):
+            return f"no theory holds with {term}; use the simulation"
     if unmet := [term for term in present if term not in theory.holds_for]:
-        others = [
-            name for name, other in THEORIES.items() if other.default and {*present} <= {*other.holds_for}
-        ]
-        return (
-            f"the {theory.title} does not hold with {unmet[0]}; use {' or '.join(others) or 'the simulation'}"
-        )
+        others = [name for name, one in THEORIES.items() if one.default and {*present} <= {*one.holds_for}]
+        advice = " or ".join(others) or "the simulation"
+        return f"the {theory.title} does not hold with {unmet[0]}; use {advice}"
     if not (spread or theory.needs_frequencies or "noise" in traits.terms):
         return f"{method} needs a distribution, but all frequencies are equal"
     if traits.no_onset and theory.needs_onset:
