@@ -39,7 +39,7 @@ def describe_sweep(results: Results) -> Iterator[str]:
     if not curve.empty:
         yield f"{source}, {_rise(results, curve)}."
         yield " ".join([*_full_locking(results), *_end(results, curve, runs, source)])
-    if present(curve, "entrainment_mean"):
+    if len(present(curve, "entrainment_mean")) > 1:
         low, high = (
             curve.loc[end(curve["entrainment_mean"])] for end in (pd.Series.idxmin, pd.Series.idxmax)
         )
@@ -91,7 +91,8 @@ def _rise(results: Results, curve: pd.DataFrame) -> str:
     k, r = curve["coupling"].to_numpy(), curve["r_mean"].to_numpy()
     if len(k) == 1:
         also = "".join(f" and R = {value:.2f}" for value in present(curve, "global_r_mean"))
-        return f"r = {r[0]:.2f}{also} at the only coupling, {coupling(results, k[0])}"
+        others = when(results.summary["r_mean"].isna().any(), " with an answer")
+        return f"r = {r[0]:.2f}{also} at the only coupling{others}, {coupling(results, k[0])}"
     if not _has_risen(r):
         low, high = f"{r.min():.2f}", f"{r.max():.2f}"
         flat = low if low == high else f"between {low} and {high}"

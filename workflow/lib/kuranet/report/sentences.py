@@ -141,7 +141,7 @@ def _theories(results: Results) -> Iterator[str]:
         )
         yield sentence(
             f"{judged}, {theory_name(best['method'])} has no answer at {missing:,} of"
-            f" {counted(best['points'], 'point')}{when(best['answers'], rest)}"
+            f" {counted(best['points'], 'point')}{_slipping(results)}{when(best['answers'], rest)}"
         )
         return
     yield (
@@ -156,6 +156,12 @@ def _theories(results: Results) -> Iterator[str]:
         yield f"The others' mean error is {listed(errors)}."
 
 
+def _slipping(results: Results) -> str:
+    return when(
+        "entrainment" in results.order_parameter, " (it has none where the group slips past the drive)"
+    )
+
+
 def _error(value: float) -> str:
     return "under 0.0001" if value < 1e-4 else number(value, 2)
 
@@ -163,7 +169,10 @@ def _error(value: float) -> str:
 def _unsettled(results: Results) -> Iterator[str]:
     curves = results.order_parameter
     rows = curves[curves["method"] == results.best_method]
-    if count := int((~settled(rows)).sum()):
+    if count := int(rows["r"].isna().sum()) * (not results.simulated):
+        points = counted(len(rows), "point")
+        yield f"The theory has no answer at {count:,} of its {points}{_slipping(results)}."
+    elif count := int((~settled(rows)).sum()):
         what = "The simulation did not settle" if results.simulated else "The theory did not converge"
         yield f"{what} at {count:,} of its {counted(len(rows), 'point')}, which the means include."
 
