@@ -16,33 +16,74 @@ class Plain:
     weights: np.ndarray
     delays: np.ndarray
     frequencies: np.ndarray
-    noise: float
+    noise: float | np.ndarray
     step: float
+    harmonics: tuple = (1,)
+    forcing: float | np.ndarray = 0.0
+    drive: float | None = None
+    rule: str | None = None  # one of the two in ``rates``, in place of the harmonics
+    pace: float | np.ndarray = 0.0  # its parameter
+
+    @property
+    def orders(self):
+        return np.arange(1, 3 if self.rule == "pulsing" else 1 + len(self.harmonics))[:, None, None]
+
+    def rates(self, k, time, phases, states, fields):
+        """Of the phases and of two states. ``fields`` holds Z_h e^{-ihθ} for each harmonic."""
+        first, (lag, shift), changes = fields[0], states, 0
+        if self.rule == "adapting":
+            pull = k * np.abs(first) * np.sin(np.angle(first) - lag)
+            changes = self.pace * np.array([first.real / (2 + 2 * np.abs(first)) - lag, pull / 2 - shift])
+            pull = pull + shift
+        elif self.rule == "pulsing":
+            triads = (fields[1] * first.conj()).imag / (1 + np.abs(first))
+            pull = k * ((1 + 0.3 * np.sin(self.pace * time)) * first.imag + triads)
+        else:
+            pull = k * sum(c * field for c, field in zip(self.harmonics, fields, strict=True)).imag
+        if self.drive is not None:
+            pull = pull + self.forcing * np.sin(self.drive * time - phases)
+        return self.frequencies + pull, changes
+
+    def response(self, coupling):
+        """The k at which the plain model's rates would depend as steeply on inputs that share a phase."""
+        inputs, random = np.abs(self.weights).sum(axis=1), np.random.default_rng(0)
+        ahead, times = random.uniform(0, 2 * np.pi, (2, 500, 1)) * [[[1]], [[1e3 * self.step]]]
+        low, high = (
+            self.rates(coupling, times, 0, (0, 0), inputs * np.exp(1j * self.orders * (ahead + change)))[0]
+            for change in (0, 1e-3)
+        )
+        return np.abs(high - low).max(axis=0).sum() / 1e-3 / inputs.sum()
 
     def past(self, phases):
         """Free rotation up to these phases, of shape (copies, nodes)."""
         times = self.step * np.arange(-round(self.delays.max() / self.step), 1)
         return phases + times[:, None, None] * self.frequencies
 
-    def run(self, coupling, past, time, rng):
-        """Heun's steps. Returns the ``past`` with the new phases appended: (steps, copies, nodes)."""
-        ages = np.rint(self.delays / self.step).astype(int)
-        layers = {age: coupling * (self.weights * (ages == age)).T for age in np.unique(ages)}
+    def run(self, coupling, past, time, rng, clock=0.0, states=(0, 0)):
+        """Heun's steps. Returns the ``past`` with the new phases, (steps, copies, nodes), and the states."""
+        ages, orders, kept = np.rint(self.delays / self.step).astype(int), self.orders, len(past)
+        layers = {age: (self.weights * (ages == age)).T + 0j for age in np.unique(ages)}
         phases = np.concatenate([past, np.empty((round(time / self.step), *past.shape[1:]))])
-        waves = np.empty(phases.shape, complex)
-        waves[: len(past)] = np.exp(1j * past)
+        waves, size = np.exp(1j * orders * past[:, None]), np.sqrt(2 * self.noise * self.step)
+        states = np.array([state + np.zeros(past.shape[1:]) for state in states])
 
-        def rates(now):
-            waves[now] = np.exp(1j * phases[now])
-            field = sum(waves[now - age] @ layer for age, layer in layers.items())
-            return self.frequencies + (field * waves[now].conj()).imag
+        def rates(now, states):
+            own = waves[now % kept]
+            own[0] = np.exp(1j * phases[now])
+            for h in range(1, len(own)):
+                own[h] = own[h - 1] * own[0]
+            fields = sum(waves[(now - age) % kept] @ layer for age, layer in layers.items()) * own.conj()
+            return self.rates(coupling, clock + (now + 1 - kept) * self.step, phases[now], states, fields)
 
-        for now in range(len(past) - 1, len(phases) - 1):
-            kick = self.noise and np.sqrt(2 * self.noise * self.step) * rng.standard_normal(past.shape[1:])
-            before = rates(now)
+        noisy = np.any(self.noise)
+        for now in range(kept - 1, len(phases) - 1):
+            kick = noisy and size * rng.standard_normal(past.shape[1:])
+            before, first = rates(now, states)
             phases[now + 1] = phases[now] + self.step * before + kick
-            phases[now + 1] += self.step * (rates(now + 1) - before) / 2
-        return phases
+            after, second = rates(now + 1, states + self.step * first)
+            phases[now + 1] += self.step * (after - before) / 2
+            states = states + self.step * (first + second) / 2
+        return phases, states
 
     def measures(self, coupling, phases, sets):
         """Of one copy's phases, (steps, nodes). Each measure lists the values that the manual allows."""
@@ -56,6 +97,10 @@ class Plain:
             "phase_locking": [locking],
             "mean_frequencies": [rates],
         }
+        if self.drive is not None:
+            back = np.exp(-1j * self.drive * self.step * np.arange(len(waves)))
+            found["entrainment"] = [abs((back @ waves).sum()) / waves.size]
+        coupling = self.response(coupling)
         # Whether two nodes count as locked can hang on a threshold, which is therefore moved either way.
         for ease in (0.7, 1, 1.4):
             for name, values in self._of_groups(coupling, waves, rates, locking, time, ease).items():
@@ -63,21 +108,27 @@ class Plain:
         return found
 
     def _of_groups(self, coupling, waves, rates, locking, time, ease):
-        moduli, blur = np.abs(self.weights), 3 * np.sqrt(2 * self.noise * time)
+        moduli, noise, noisy = np.abs(self.weights), self.noise + np.zeros(len(rates)), np.any(self.noise)
+        slack = ease * (np.pi + 3 * np.sqrt(2 * noise * time))
         apart, influence = np.abs(rates - rates[:, None]) * time, moduli.sum(axis=0)
-        together = apart < ease * (np.pi + blur)
-        held = moduli * together * (locking >= 0.5 / ease**0.5 if self.noise else 1)
-        moved = (held * apart).sum(axis=1) / np.maximum(held.sum(axis=1), 1e-300)
-        strong = ease * coupling * held.sum(axis=1) > np.minimum(np.pi, 4 * moved) / time + 2 * self.noise
+        together = apart < np.maximum(slack, slack[:, None])
+        held = moduli * together * (locking >= 0.5 / ease**0.5 if noisy else 1)
+        shares = held / np.maximum(held.sum(axis=1), 1e-300)[:, None]
+        moved, shaken = (shares * apart).sum(axis=1), noise + shares @ noise
+        strong = ease * coupling * held.sum(axis=1) > np.minimum(np.pi, 4 * moved) / time + shaken
         links = held * (strong & (ease * held.sum(axis=1) >= 0.1 * moduli.sum(axis=1)))[:, None]
+        # The drive is one more node, without noise.
+        links, moved = np.pad(links, (0, 1)), np.abs(rates - (self.drive or 0)) * time
+        strong = ease * self.forcing > np.minimum(np.pi, 4 * moved) / time + noise
+        links[:-1, -1] = strong & (moved < slack)
         parts = connected_components(links > 0, directed=False)[1]
-        grouped = np.bincount(parts)[parts] > 1
+        parts, grouped = parts[:-1], np.bincount(parts)[parts[:-1]] > 1
         found = {"groups": [len(set(parts[grouped]))], "grouped_share": [grouped.mean()]}
         # Under noise it takes a time scale to tell a common field from chance, so either answer is allowed.
-        found |= {"omega": [np.nan] * bool(self.noise and not grouped.any()), "locked_share": [], "r": []}
+        found |= {"omega": [np.nan] * bool(noisy and not grouped.any()), "locked_share": [], "r": []}
 
         weights = influence * grouped if grouped.any() else influence
-        sizes = (apart < ease * (np.pi + blur) / 2) @ weights
+        sizes = (apart < np.maximum(slack, slack[:, None]) / 2) @ weights
         common = coupling and apart.max() < ease * 0.01
         # Where rivals weigh nearly the same, either may lead.
         for leader in {
@@ -94,8 +145,6 @@ class Plain:
                     phasors = np.exp(-1j * frame[part]) @ waves[part] / len(waves[part])
                     fields = (self.weights * np.exp(-1j * rate * self.delays)) @ phasors
                     found["r"].append(np.abs(fields).sum() / moduli.sum())
-                found["omega"].append(rate if grouped.any() or common or self.noise else np.nan)
-                found["locked_share"].append(
-                    (grouped & (np.abs(rates - rate) * time < ease * (np.pi + blur))).mean()
-                )
+                found["omega"].append(rate if grouped.any() or common or noisy else np.nan)
+                found["locked_share"].append((grouped & (np.abs(rates - rate) * time < slack)).mean())
         return found

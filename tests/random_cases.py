@@ -1,10 +1,12 @@
 """Seeded cases across what users bring, and the comparison of a result with ``plain_simulation``.
 
-Run as a script, it compares the cases from one seed up to another.
+Run as a script, it compares the cases from one seed up to another; after --terms, those with further terms.
 """
 
+import cmath
+import math
 import sys
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -18,7 +20,28 @@ COPIES = 6
 # What the errors of both integrations may add up to. Rates are in units of the spread of a cluster.
 ALLOWED = {"r": 0.015, "global_r": 0.006, "metastability": 0.006, "set_r": 0.01, "phase_locking": 0.03}
 ALLOWED |= {"omega": 0.02, "mean_frequencies": 0.02, "groups": 0, "grouped_share": 1e-9, "locked_share": 1e-9}
+ALLOWED["entrainment"] = ALLOWED["global_r"]
 RATES, COUNTS = ("omega", "mean_frequencies"), ("groups", "grouped_share", "locked_share")
+
+
+def adapting(node):
+    field = node.fields[0] * node.wave.conjugate()
+    pull = node.coupling * (field * cmath.exp(-1j * node.lag)).imag
+    lag = 0.5 * field.real / (1 + abs(field))
+    return (
+        node.frequency + node.shift + pull,
+        node.pace * (lag - node.lag),
+        node.pace * (pull / 2 - node.shift),
+    )
+
+
+def pulsing(node):
+    one, two = node.fields
+    field = (1 + 0.3 * math.sin(node.pace * node.time)) * one + two * one.conjugate() / (1 + abs(one))
+    return node.frequency + node.coupling * (field * cmath.exp(-1j * node.phase)).imag
+
+
+RULES = {"adapting": (adapting, ["lag", "shift"], 1), "pulsing": (pulsing, [], 2)}
 
 
 @dataclass
@@ -37,9 +60,19 @@ class Case:
             self.plain.weights, rows="targets", delays=delays if delays.any() else None
         )
 
+    @property
+    def terms(self):
+        plain = self.plain
+        return {
+            "noise": plain.noise,
+            "harmonics": None if plain.rule else plain.harmonics,
+            "forcing": None if plain.drive is None else kuranet.Forcing(plain.forcing, plain.drive),
+            "dynamics": plain.rule and kuranet.Dynamics(*RULES[plain.rule], {"pace": plain.pace}),
+        }
+
     def simulate(self, seed=0):
         return kuranet.simulate_curve(
-            self.network, self.plain.frequencies, self.couplings, seed, noise=self.plain.noise, **self.options
+            self.network, self.plain.frequencies, self.couplings, seed, **self.terms, **self.options
         )
 
 
@@ -96,6 +129,45 @@ def draw(seed):
     return Case(plain, couplings * unit, sets, options, unit, f"{label}, {options['protocol']}")
 
 
+def draw_with_terms(seed):
+    """The case of ``draw``, with at least one further term."""
+    case, rng = draw(seed), np.random.default_rng([seed, 1])
+    plain, unit, nodes, terms = case.plain, case.unit, len(case.sets), {}
+
+    def pick(*choices):
+        return choices[rng.integers(len(choices))]
+
+    def by_node():
+        return pick(np.ones(nodes), rng.uniform(0.3, 1.5, nodes), np.where(case.sets, *pick((0, 1), (1, 0))))
+
+    while not terms:
+        if (pull := pick("sine", "sine", "harmonics", "harmonics", *RULES)) == "harmonics":
+            sizes = pick([0.7], [1, 0.5], [1, -0.3], [0, 1], [1, 0.3, 0.2])
+            turns = np.exp(1j * rng.normal(0, pick(0, 0.5), len(sizes)))
+            terms["harmonics"] = tuple(c * pick(1, 1, by_node()) for c in sizes * turns)
+        elif pull in RULES:
+            terms |= {"rule": pull, "pace": pick(0.1, 1, 5) * unit * by_node()}
+        if pick(False, True):
+            drive = rng.choice(plain.frequencies) + pick(0, 0.2, -0.6, 1.5, 8) * unit
+            terms |= {"forcing": pick(0.1, 0.5, 2) * unit * by_node(), "drive": drive}
+        if pick(False, False, False, True):
+            terms["noise"] = pick(0.01, 0.3) * unit * by_node() * rng.uniform(0.5, 1, nodes)
+    plain = replace(plain, **terms)
+    pull = plain.response(case.couplings[1]) * np.abs(plain.weights).sum(axis=1).max()
+    width = np.ptp([*plain.frequencies, terms.get("drive", plain.frequencies[0])])
+    rest = 5 * np.max(plain.noise) + np.max(plain.forcing) + np.max(plain.pace) + unit
+    step = 0.2 / (width + 1.5 * pull + rest)
+    plain = replace(plain, step=step, delays=np.rint(plain.delays / step) * step)
+    options = case.options | pick({}, {}, {}, {"protocol": "hysteresis"})
+    if "duration" in options:
+        # The terms make the plain steps shorter and dearer.
+        most = (6000 if options["protocol"] == "hysteresis" else 10_000) * step
+        share = min(most / (options["transient"] + options["duration"]), 1)
+        options |= {name: share * options[name] for name in ("transient", "duration")}
+    label = f"{case.label.rpartition(', ')[0]}, {options['protocol']}; {plain.rule or ''} {', '.join(terms)}"
+    return replace(case, plain=plain, options=options, label=label)
+
+
 def starts(case, seed):
     """For each coupling, the phases with which its run begins."""
     nodes, model = len(case.sets), Model.of(case.network, case.plain.frequencies, noise=case.plain.noise)
@@ -106,15 +178,23 @@ def starts(case, seed):
 
 
 def plain_runs(case, seed, times, averaged):
-    """For each coupling, the phases of some copies during the average. Their starts differ by a hair."""
+    """For each coupling, the phases of some copies during the average. Their starts differ by a hair.
+
+    With hysteresis the ``times`` list the couplings once more, for the way down, and so does the result.
+    """
     plain, rng, runs, past = case.plain, np.random.default_rng(1), {}, None
-    protocol, first = case.options["protocol"], starts(case, seed)
-    for n in np.arange(len(times))[:: -1 if protocol == "downward" else 1]:
-        fresh = past is None or protocol == "independent"
-        size = 0.01 if case.couplings[n] and (not fresh or case.options.get("start")) else 1e-3
+    protocol, first, count = case.options["protocol"], starts(case, seed), len(case.couplings)
+    up = np.arange(count)
+    for n in {"downward": up[::-1], "hysteresis": [*up, *up[::-1] + count]}.get(protocol, up):
+        fresh, coupling = past is None or protocol == "independent", case.couplings[n % count]
+        size = 0.01 if coupling and (not fresh or case.options.get("start")) else 1e-3
         nudge = rng.uniform(-size, size, (COPIES, len(case.sets)))
-        past = plain.past(first[n] + nudge) if fresh else past + nudge
-        phases = plain.run(case.couplings[n], past, times[n], rng)
+        if fresh:
+            past, clock, states = plain.past(first[n] + nudge), 0.0, (0, 0)
+        else:
+            past = past + nudge
+        phases, states = plain.run(coupling, past, times[n], rng, clock, states)
+        clock += (len(phases) - len(past)) * plain.step
         runs[n], past = phases[-1 - round(averaged[n] / plain.step) :], phases[-len(past) :]
     return [runs[n] for n in sorted(runs)]
 
@@ -144,25 +224,31 @@ def disagreements(case, coupling, phases, found):
 
 def compare(case, seed=0):
     """All that ``simulate`` gets wrong in a case."""
-    curve, wrong = case.simulate(seed), []
-    runs = plain_runs(case, seed, curve.columns["time"], curve.columns["averaging_time"])
-    for n, phases in enumerate(runs):
-        found = {name: values[n] for name, values in curve.columns.items() if name in ALLOWED}
-        if not curve.columns["converged"][n]:
+    curve, wrong, count = case.simulate(seed), [], len(case.couplings)
+    columns = {
+        name: np.append(values, curve.columns.get(f"{name}_downward", []))
+        for name, values in curve.columns.items()
+    }
+    for n, phases in enumerate(plain_runs(case, seed, columns["time"], columns["averaging_time"])):
+        found = {name: values[n] for name, values in columns.items() if name in ALLOWED}
+        if not columns["converged"][n]:
             del found["r"]  # its frame may be another group's
-        found["mean_frequencies"] = curve.mean_frequencies[n]
-        if curve.set_r:
-            found["set_r"] = np.array([values[n] for values in curve.set_r.values()])
-        if curve.phase_locking is not None:
-            found["phase_locking"] = curve.phase_locking[n]
-        wrong += disagreements(case, case.couplings[n], phases, found)
+        if n < count:
+            found["mean_frequencies"] = curve.mean_frequencies[n]
+            if curve.set_r:
+                found["set_r"] = np.array([values[n] for values in curve.set_r.values()])
+            if curve.phase_locking is not None:
+                found["phase_locking"] = curve.phase_locking[n]
+        faults = disagreements(case, case.couplings[n % count], phases, found)
+        wrong += [fault + ", on the way down" * (n >= count) for fault in faults]
     return wrong
 
 
 if __name__ == "__main__":
-    seeds, failed = range(*map(int, sys.argv[1:])), 0
+    terms = sys.argv[1] == "--terms"
+    seeds, failed = range(*map(int, sys.argv[1 + terms :])), 0
     for number in seeds:
-        if faults := compare(drawn := draw(number)):
+        if faults := compare(drawn := (draw_with_terms if terms else draw)(number)):
             failed += 1
             print(f"{number}: {drawn.label}", *faults, sep="\n    ", flush=True)
     sys.exit(f"{failed} of {len(seeds)} cases disagree" if failed else 0)
