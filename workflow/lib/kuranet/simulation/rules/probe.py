@@ -84,14 +84,19 @@ class Probe:
             change = 1e-3 * (1 + np.abs(states)) * one
             slopes.append(_largest(rates(times, states + change) - base) / change.sum(axis=0)[nodes, None])
         # An eigenvalue does not depend on the units of the states, as a single slope would.
-        stiffness = np.abs(np.linalg.eigvals(np.stack(slopes, axis=2))).max(axis=1)
+        matrices = np.stack(slopes, axis=2)
+        stiffness = np.abs(np.linalg.eigvals(matrices)).max(axis=1)
+        # What a state hears counts only as far as it passes it on to the phase while the node relaxes.
+        passing = matrices[:, :, 1:] / np.where(stiffness > 0, stiffness, np.inf)[:, None, None]
+        for _ in states:
+            heard = np.maximum(heard, (passing * heard[:, None, 1:]).max(axis=2))
         # A rule that reads the time turns at its second derivative over its first.
         tick = 1e-4 / pace
         later, earlier = rates(times + tick) - base, rates(times - tick) - base
         first, second = _largest(later - earlier) / 2, _largest(later + earlier)
         rounding = 1e-12 * (1 + abs(self.centre) * times.max()) * (pace + abs(self.centre) + _largest(base))
         turning = np.divide(second / tick, first, out=np.zeros_like(first), where=first > 1e3 * rounding)
-        response = heard.max(axis=1).sum() / (COHERENCE * self.inputs[nodes].sum() or 1)
+        response = heard[:, 0].sum() / (COHERENCE * self.inputs[nodes].sum() or 1)
         return Scales(np.maximum(speeds(base), turning.max(axis=1)), stiffness, float(response))
 
     def _sample(self, states: Floats) -> NDArray[np.intp]:
