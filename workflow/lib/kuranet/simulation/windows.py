@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from math import fsum
+from math import fsum, hypot
 from typing import Any
 
 import numpy as np
@@ -20,6 +20,8 @@ CREEP = 3e-3
 STEADY = 0.8
 # The change within an average below which a watched number, or a state against its size, has no trend.
 WATCHED = 0.01
+# Watched numbers that move steadily have not settled, unless by as little as rounding might move them.
+ROUNDING = 1e-5
 # Nodes of one frequency show an unstable state if they part faster and faster, in this range of radians.
 PARTING = (1e-3, 0.1)
 
@@ -129,7 +131,14 @@ class Average:
         states = self._blocks(*zip(*self.states, strict=True))
         trend |= any(has_trend(values, 3, WATCHED * max(values)) for values in states)
         # Leaving an unstable state shows in the phases long before r or R moves.
-        return trend or grows(self.partings, *PARTING)
+        return trend or grows(self.partings, *PARTING) or self._slips()
+
+    def _slips(self) -> bool:
+        """However slowly a group slips past a pacemaker, a whole turn would change the mean altogether."""
+        if not self.watched[0] or hypot(*self.watched[-1]) < 2 * WATCHED:
+            return False
+        moves = np.diff(self.watched, axis=0)
+        return hypot(*moves.sum(axis=0)) ** 2 > max(STEADY * len(moves) * (moves**2).sum(), ROUNDING**2)
 
     def unfinished(self, influence: Vector) -> float:
         """How far a measure could be off because many nodes creep on, or have not beaten often enough."""
