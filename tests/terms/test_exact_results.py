@@ -28,13 +28,15 @@ def sine(node):
 
 
 def gaining(node):
-    """The gain is 1 − e^{−pace t} of its final value."""
+    """A time t after its onset, the gain is 1 − e^{−pace t} of its final value."""
     pull = node.gain * (node.fields[0] * node.wave.conjugate()).imag
-    return node.frequency + node.coupling * pull, node.pace * (node.final - node.gain)
+    return node.frequency + node.coupling * pull, node.pace * (node.final - node.gain) * (
+        node.time >= node.onset
+    )
 
 
-def with_gain(pace, final=1.0):
-    return Dynamics(gaining, ["gain"], parameters={"pace": pace, "final": final})
+def with_gain(pace, final=1.0, onset=0.0):
+    return Dynamics(gaining, ["gain"], parameters={"pace": pace, "final": final, "onset": onset})
 
 
 @delayed_or_not
@@ -140,15 +142,16 @@ def test_only_a_state_that_moves_the_phase_lets_inputs_hold_a_node_whatever_its_
     assert table.groups.tolist() == [0, 1]
 
 
-def test_a_noisy_run_starts_again_with_a_shorter_step_once_a_state_makes_it_stiff():
+@pytest.mark.parametrize("onset", [0, 130, 200, 3000])
+def test_a_noisy_run_starts_again_with_a_shorter_step_once_a_state_makes_it_stiff(onset):
     noise, final = 0.5, 50
-    options = {"noise": noise, "transient": 50, "duration": 50}
+    options = {"noise": noise, "transient": onset + 10, "duration": 20}
     mild, stiff = (
-        simulate(PAIR, [1, 1], [1], dynamics=with_gain(0.2, gain), **options) for gain in (1, final)
+        simulate(PAIR, [1, 1], [1], dynamics=with_gain(1, gain, onset), **options) for gain in (1, final)
     )
     assert stiff.step[0] < 1 / final < mild.step[0]
     # The difference x has the variance D / (k gain), and R = cos(x/2).
-    assert_allclose(1 - stiff.global_r, noise / final / 8, rtol=0.2)
+    assert abs(1 - noise / final / 8 - stiff.global_r[0]) < 4 * stiff.global_r_error[0] < 0.002
 
 
 @pytest.mark.parametrize("pace", [1e-2, 1e-3, 1e-4, 1e-6])

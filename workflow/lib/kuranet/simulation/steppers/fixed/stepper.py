@@ -127,7 +127,7 @@ class FixedStepper:
             slots = self._run(stop - self.clock, tape, slots)
 
         self.watch.look(
-            self.clock, self.state.phases, {lane: self.rules.couplings[lane] for lane in self.legs}
+            self.clock, self.state.phases, {lane: self.rules.couplings[lane] for lane in self.legs}, ends
         )
         for lane in self.watch.doomed.keys() & self.legs.keys():
             del self.legs[lane]

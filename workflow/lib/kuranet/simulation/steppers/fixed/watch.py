@@ -16,6 +16,8 @@ from kuranet.simulation.steppers.fixed.step_size import StepRule
 LEEWAY = 1.25
 # Each look costs hundreds of steps of a small network, so their times grow by this factor.
 GROWTH = 1.4
+# Any leg may be the last, so its end gets a look too, unless only this share or number of steps is unseen.
+UNSEEN_SHARE, UNSEEN_STEPS = 0.05, 1000
 MOST_HALVINGS = 12
 
 
@@ -26,17 +28,26 @@ class Watch:
         self.rule, self.step = rule, step
         self.due = math.inf if rule.equation.plain else 16
         self.doomed: dict[int, Setup] = {}
+        self.seen: dict[int, int] = {}
 
-    def look(self, clock: int, values: NDArray[np.float64], couplings: Mapping[int, float]) -> None:
-        """At the variables of the lanes that have these couplings."""
+    def look(
+        self,
+        clock: int,
+        values: NDArray[np.float64],
+        couplings: Mapping[int, float],
+        ends: NDArray[np.float64],
+    ) -> None:
+        """At the variables of the lanes that have these couplings, and whose legs end at these steps."""
         equation, setup, time = self.rule.equation, self.rule.setup, clock * self.step
         if equation.plain:
             return
         for lane, coupling in couplings.items():
             sizes, halvings = np.abs(values[:, lane]), 0
+            overdue = clock - self.seen.get(lane, 0) > min(UNSEEN_SHARE * clock, UNSEEN_STEPS)
             if failed := not sizes.max() < FAULTY * self.step / 1e3:
                 halvings = 2  # in case the step was to blame
-            elif clock >= self.due:
+            elif clock >= self.due or (overdue and clock >= ends[lane]):
+                self.seen[lane] = clock
                 longest = self.rule.longest(coupling, equation.split(values[:, lane])[1], time)
                 if (excess := self.step * setup.refinement / longest) > LEEWAY:
                     halvings = math.ceil(math.log2(excess))
