@@ -161,7 +161,7 @@ def draw_with_terms(seed):
     options = case.options | pick({}, {}, {}, {"protocol": "hysteresis"})
     if "duration" in options:
         # The terms make the plain steps shorter and dearer.
-        most = (6000 if options["protocol"] == "hysteresis" else 10_000) * step
+        most = (3000 if nodes > 100 else 6000 if options["protocol"] == "hysteresis" else 10_000) * step
         share = min(most / (options["transient"] + options["duration"]), 1)
         options |= {name: share * options[name] for name in ("transient", "duration")}
     label = f"{case.label.rpartition(', ')[0]}, {options['protocol']}; {plain.rule or ''} {', '.join(terms)}"
