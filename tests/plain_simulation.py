@@ -129,6 +129,10 @@ class Plain:
 
         weights = influence * grouped if grouped.any() else influence
         sizes = (apart < np.maximum(slack, slack[:, None]) / 2) @ weights
+        driven = 0
+        if np.any(self.forcing):
+            phasors = np.exp(-1j * self.drive * self.step * np.arange(len(waves))) @ waves / len(waves)
+            driven = np.abs((self.weights * np.exp(-1j * self.drive * self.delays)) @ phasors).sum()
         common = coupling and apart.max() < ease * 0.01
         # Where rivals weigh nearly the same, either may lead.
         for leader in {
@@ -144,7 +148,7 @@ class Plain:
                 for part in (slice(None), slice(len(waves) // 2, None)):
                     phasors = np.exp(-1j * frame[part]) @ waves[part] / len(waves[part])
                     fields = (self.weights * np.exp(-1j * rate * self.delays)) @ phasors
-                    found["r"].append(np.abs(fields).sum() / moduli.sum())
+                    found["r"].append(max(np.abs(fields).sum(), driven) / moduli.sum())
                 found["omega"].append(rate if grouped.any() or common or noisy else np.nan)
                 found["locked_share"].append((grouped & (np.abs(rates - rate) * time < slack)).mean())
         return found

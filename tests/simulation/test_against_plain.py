@@ -18,9 +18,10 @@ def cases(plain, with_terms):
 
 @cases(range(36), range(16))
 def test_simulate_agrees_with_the_plain_simulation(draw, seed):
-    if (draw, seed) == (draw_with_terms, 4):
+    wrong = compare(draw(seed))
+    if (draw, seed) == (draw_with_terms, 4) and wrong and all(one.startswith("groups") for one in wrong):
         pytest.xfail("its noise leaves 4 groups, as 1 path in 16 does, and six plain copies show only 1 or 2")
-    assert compare(draw(seed)) == []
+    assert wrong == []
 
 
 @cases(range(36, 44), range(20, 24))

@@ -171,3 +171,10 @@ def test_a_slow_slip_past_the_drive_is_averaged_or_the_run_has_not_converged(det
     assert row.converged or detuning < 1e-1
     expected = share / (1 + math.sqrt(1 - share**2))
     assert not row.converged or row.entrainment == pytest.approx(expected, abs=0.03)
+
+
+def test_r_counts_the_steady_response_of_nodes_that_slip_past_the_drive():
+    detunings = np.linspace(1.2, 3, 40)
+    everyone = Network.from_matrix(np.ones((40, 40)), rows="targets")
+    row = simulate(everyone, detunings, [0], forcing=Forcing(1, 0), transient=0, duration=500).iloc[0]
+    assert row.r == pytest.approx(np.mean(detunings - np.sqrt(detunings**2 - 1)), abs=0.005)

@@ -1,5 +1,6 @@
 """What a user's rule may do, and the one message that a faulty one gets."""
 
+import cProfile
 import math
 import pickle
 import re
@@ -178,3 +179,9 @@ def test_k_c_is_not_given_for_noise_that_differs():
         with pytest.raises(NotApplicableError, match="does not allow for"):
             function(PAIR, noise=[0, 1])
     assert kuranet.inspect_network(PAIR, noise=[0, 1]).critical_coupling is None
+
+
+def test_a_rule_runs_under_a_profiler():
+    with cProfile.Profile():
+        found = advance(dynamics=Dynamics(lambda node: 2.0))
+    np.testing.assert_allclose(found, 4)

@@ -36,10 +36,10 @@ def line_of(path: str, number: int | None) -> str:
     return path + f", line {number}" * bool(number) + f" ({text})" * bool(text)
 
 
-def failure_in(path: str, error: BaseException) -> str:
-    """What went wrong, after the last line of this file that was running."""
+def failure_in(path: str, error: BaseException, first: int | None = None) -> str:
+    """What went wrong, after the last line of this file that was running, or else its ``first``."""
     if isinstance(error, SyntaxError) and error.filename == path:
         return f"{line_of(path, error.lineno)}: {error.msg}"
     lines = [line for frame, line in walk_tb(error.__traceback__) if frame.f_code.co_filename == path]
     cause = error if isinstance(error, KuranetError) else f"{type(error).__name__}: {error}"
-    return f"{line_of(path, lines[-1] if lines else None)}: {cause}"
+    return f"{line_of(path, lines[-1] if lines else first)}: {cause}"

@@ -48,10 +48,16 @@ class Measures:
         stationary = stationary and self.frame.shortfall(self.cohering, self.rates, time) < 2 * WORTHWHILE
         locked, grouped = observer.keep_pace(self.rates, omega, time), self.groups >= 0
         fields = np.broadcast_to(average.framed.fields * (1 / (average.framed.time or np.nan)), locked.shape)
+        error = 0.0 if exact else standard_error(average.series()[0])
+        if observer.holds.any() and average.time:
+            # Nodes that slip past a pacemaker still respond steadily in its frame.
+            driven = observer.fields(average.sums["entrainment"] / time, observer.beat)
+            if modulus(driven).sum() > modulus(fields).sum():
+                fields, error = driven, max(error, average.roughness())
         row = {
             "r": modulus(fields).sum() / observer.total_weight,
             "converged": stationary,
-            "standard_error": 0.0 if exact else standard_error(average.series()[0]),
+            "standard_error": error,
             "omega": observer.centre + omega,
             "stationary": stationary,
             "time": used["time"],

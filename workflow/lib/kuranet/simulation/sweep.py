@@ -148,7 +148,8 @@ def simulate(
         - converged, stationary: both say that no trend remained.
         - time, averaging_time, steps; and step, with noise or delays.
         - entrainment: with forcing, |mean of e^{i(θ − σt)}| over nodes and time.
-        - r_downward, global_r_downward and so on: with hysteresis, each column again for the way down.
+        - r_downward, global_r_downward and so on: with hysteresis, the same on the way down, apart
+          from the sets and the phase locking.
         - phase_locking: an N × N array in each cell, on request.
         - r_half_step, global_r_half_step, omega_half_step, step_ok: from ``check_step``. step_ok says that
           r and global_r moved by less than three standard errors, or than ``target_error``.

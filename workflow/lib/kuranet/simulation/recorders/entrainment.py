@@ -29,12 +29,9 @@ class Entrainment(Phasors):
         self.times = tape.times[-1].copy()
         self._add(tape, weights * np.exp(-1j * (self.rate * (self.starts + tape.times))))
 
-    def end(self, lane: int) -> Any:
-        return super().end(lane).mean()
-
     def watched(self, mean: Any) -> list[float]:
         # A group that slips slowly keeps its r, and shows only in the phase of this mean.
-        return [mean.real, mean.imag]
+        return [mean.mean().real, mean.mean().imag]
 
     def measures(self, mean: Any) -> dict[str, Any]:
         return {"entrainment": np.minimum(abs(np.mean(mean)), 1)}

@@ -5,6 +5,7 @@ import re
 import sys
 from collections import namedtuple
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from inspect import isfunction, ismodule
 from numbers import Number, Real
 from types import CellType, CodeType, FunctionType
@@ -127,34 +128,46 @@ def _(rates: Any) -> Any:
 
 
 def _rehearse(rule: Rule, node: Any) -> None:
-    code, profiler = rule.function.__code__, sys.getprofile()
-    path, lines, names = code.co_filename, [code.co_firstlineno], node._fields
-    sys.setprofile(lambda frame, event, _: lines.append(frame.f_lineno) if frame.f_code is code else None)
+    code, names = rule.function.__code__, node._fields
     try:
         with np.errstate(invalid="raise", divide="raise"):
             rates = _listed(rule.function(node))
     except Exception as error:
+        advice = f", {_where(node)}"
         if isinstance(error, AttributeError) and error.obj is node:
             advice = f"; a node has {', '.join(names)}"
         elif isinstance(error, IndexError):
             advice = f"; with harmonics={rule.harmonics}, a node has that many fields, counted from 0"
-        else:
-            advice = f", {_where(node)}"
-        where = failure_in(path, error) if len(lines) > 1 else f"{line_of(path, lines[0])}: {error}"
-        raise InputError(where + advice) from None
-    finally:
-        sys.setprofile(profiler)
-    place, wanted = line_of(path, lines[-1]), ("phase", *rule.states)
+        raise InputError(failure_in(code.co_filename, error, code.co_firstlineno) + advice) from None
+    if fault := _fault(rates, ("phase", *rule.states), node):
+        raise InputError(f"{line_of(code.co_filename, _last_line(rule.function, node))}: the rule {fault}")
+
+
+def _fault(rates: Any, wanted: tuple[str, ...], node: Any) -> str | None:
     if not isinstance(rates, tuple | list | np.ndarray) or not all(isinstance(one, Real) for one in rates):
-        raise InputError(f"{place}: the rule must return real numbers, not {rates!r}")
+        return f"must return real numbers, not {rates!r}"
     if len(rates) != len(wanted):
-        raise InputError(
-            f"{place}: the rule returns {len(rates)} rate(s), but must return {len(wanted)}: that of "
+        return (
+            f"returns {len(rates)} rate(s), but must return {len(wanted)}: that of "
             f"{' and of '.join(wanted)}. Further variables are declared with states=[...]"
         )
     for name, rate in zip(wanted, rates, strict=True):
         if not abs(rate) < FAULTY:
-            raise InputError(f"{place}: the rule returns {rate} as the rate of {name}, {_where(node)}")
+            return f"returns {rate} as the rate of {name}, {_where(node)}"
+    return None
+
+
+def _last_line(function: Callable[..., Any], node: Any) -> int:
+    """The one from which it returns. A thread of its own leaves any profiler of the caller's alone."""
+    code, lines = function.__code__, []
+
+    def follow() -> None:
+        sys.setprofile(lambda frame, *_: lines.append(frame.f_lineno) if frame.f_code is code else None)
+        function(node)
+
+    with ThreadPoolExecutor(1) as thread:
+        thread.submit(follow)
+    return lines[-1]
 
 
 def _where(node: Any) -> str:
