@@ -3,8 +3,10 @@
 As a script, this times one peer in whichever Python has it, so it imports nothing of kuranet.
 """
 
+import contextlib
 import json
 import sys
+import tempfile
 import time
 
 import numpy as np
@@ -80,9 +82,12 @@ def jitcode(matrix, frequencies, start):
         for n in nodes:
             yield frequencies[n] + k * (cosines[n] * field(sines, n) - sines[n] * field(cosines, n))
 
+    sys.setrecursionlimit(10 * len(helpers))  # It sorts them recursively.
     system = jitcode(slopes, helpers=helpers, n=len(start), control_pars=[k], verbose=False)
     system.generate_f_C(simplify=False, do_cse=False, chunk_size=30)
-    system.compile_C()
+    # Otherwise setuptools would try to build the project around it.
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        system.compile_C()
 
     def solver(_matrix, _frequencies, _start, method, tolerance):
         def solve(coupling):
