@@ -56,3 +56,14 @@ examples:
     normalize: mean
     couplings: {unit: absolute, values: [0.5, 4]}
     record: {couplings: [4], samples: 10}
+  terms:
+    network: {family: spatial, nodes: 16, degree: 8}
+    harmonics: [1, 0.3+0.1j]
+    forcing: {strength: 0.5, frequency: 0.3, nodes: [0, 1, 2]}
+    simulation: {protocol: hysteresis}
+  driven:
+    network: {family: spatial, nodes: 16, degree: 8}
+    forcing: {strength: 2, frequency: 0.3}
+    noise: 0.1
+    delays: {mean: 0.1}
+    theories: [rotating]

@@ -121,3 +121,26 @@ def test_the_methods_give_the_settings_that_were_used(brain):
     for words in ("centre 40 Hz and standard deviation 1 Hz", "0.5 rad/√s", "(0 to 5 ms)", "a mean of 1"):
         assert words in text
     assert "relaxed for a time of 5 s, and were then averaged for 15 s" in text
+
+
+@pytest.mark.parametrize(
+    ("down", "expected"),
+    [
+        (
+            [0.1, 0.7, 0.88, 0.89, 0.9, 0.9],
+            "differs from the way up at k = 1 to 1.4: at k = 1, r is 0.20 going up",
+        ),
+        ([0.9, 0.2, 0.8, 0.89, 0.9, 0.9], "shows no hysteresis"),
+    ],
+)
+def test_hysteresis_is_placed_and_uncoupled_nodes_do_not_count(store, down, expected):
+    shared = {"global_r": 0.5, "standard_error": 0.001, "global_r_error": 0.001, "groups": np.sign(K)}
+    both = shared | {f"{name}_downward": value for name, value in shared.items()}
+    assert expected in said(store(sweep(r_downward=down, locked_share=0.5, **both), [{}]))
+
+
+def test_a_forced_theory_without_an_answer_is_not_called_inaccurate(store):
+    theory = sweep([*RISING[:3], np.nan, np.nan, np.nan], "rotating", entrainment=0.1)
+    text = said(store(pd.concat([sweep(entrainment=0.1), theory], ignore_index=True), [{}]))
+    assert "has no answer at 3 of 5 points (it has none where the group slips" in text
+    assert "poor match" not in text

@@ -28,15 +28,19 @@ def sine(node):
 
 
 def gaining(node):
-    """A time t after its onset, the gain is 1 − e^{−pace t} of its final value."""
+    """The gain is 1 − e^{−pace t}."""
     pull = node.gain * (node.fields[0] * node.wave.conjugate()).imag
-    return node.frequency + node.coupling * pull, node.pace * (node.final - node.gain) * (
-        node.time >= node.onset
-    )
+    return node.frequency + node.coupling * pull, node.pace * (1 - node.gain)
 
 
-def with_gain(pace, final=1.0, onset=0.0):
-    return Dynamics(gaining, ["gain"], parameters={"pace": pace, "final": final, "onset": onset})
+def with_gain(pace):
+    return Dynamics(gaining, ["gain"], parameters={"pace": pace})
+
+
+def gaining_late(node):
+    """Its clock is a state, since a rule that reads the time gets short steps anyway."""
+    pull = node.gain * (node.fields[0] * node.wave.conjugate()).imag
+    return node.frequency + node.coupling * pull, (node.final - node.gain) * (node.age >= node.onset), 1
 
 
 @delayed_or_not
@@ -146,9 +150,10 @@ def test_only_a_state_that_moves_the_phase_lets_inputs_hold_a_node_whatever_its_
 def test_a_noisy_run_starts_again_with_a_shorter_step_once_a_state_makes_it_stiff(onset):
     noise, final = 0.5, 50
     options = {"noise": noise, "transient": onset + 10, "duration": 20}
-    mild, stiff = (
-        simulate(PAIR, [1, 1], [1], dynamics=with_gain(1, gain, onset), **options) for gain in (1, final)
+    rules = (
+        Dynamics(gaining_late, ["gain", "age"], 1, {"final": gain, "onset": onset}) for gain in (1, final)
     )
+    mild, stiff = (simulate(PAIR, [1, 1], [1], dynamics=rule, **options) for rule in rules)
     assert stiff.step[0] < 1 / final < mild.step[0]
     # The difference x has the variance D / (k gain), and R = cos(x/2).
     assert abs(1 - noise / final / 8 - stiff.global_r[0]) < 4 * stiff.global_r_error[0] < 0.002

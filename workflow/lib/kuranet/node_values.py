@@ -61,7 +61,8 @@ def node_positions(network: Network, nodes: Iterable[str | int] | None) -> NDArr
         raise InputError(f"nodes must be a list of names or positions, not {nodes!r}")
     given = list(nodes)
     if len(given) == network.nodes and all(isinstance(node, bool | np.bool_) for node in given):
-        return np.flatnonzero(given)
+        flags: Any = nodes if hasattr(nodes, "items") else given
+        return np.flatnonzero(node_vector(network, flags, "flags"))
     by_name, positions = {name: n for n, name in enumerate(network.labels)}, []
     for node in given:
         if isinstance(node, str) and node in by_name:

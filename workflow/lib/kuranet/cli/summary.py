@@ -147,7 +147,9 @@ def _weak_points(results: Results) -> Iterator[str]:
 
 def _left_out(results: Results) -> Iterator[str]:
     by_reason: dict[str, list[str]] = {}
+    solved = set(results.summary["method"])
     for name, reason in results.provenance.get("theories_left_out", {}).get(results.example, {}).items():
         by_reason.setdefault(reason.replace(name, "it", reason.startswith(name)), []).append(name)
     for reason, names in by_reason.items():
-        yield f"No {listed(names).replace(' and ', ' or ')}: {reason}."
+        where = when(solved.intersection(names), " in part of the sweep")
+        yield f"No {listed(names).replace(' and ', ' or ')}{where}: {reason}."

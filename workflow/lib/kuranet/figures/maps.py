@@ -129,7 +129,9 @@ def _plane(sheet: Sheet) -> tuple[pd.DataFrame, str, str, list[str]]:
         raise InputError("k_over_kc cannot choose the map's coupling, as this example has no k_c")
     summary = summary.loc[distance.groupby([summary[name] for name in ("method", *swept)]).idxmin()]
     held = summary[coupling].median()
-    text = f"k/k_c = {number(held)}" if coupling == "k_over_kc" else sheet.units.place({coupling: held})
+    text = sheet.units.place({coupling: held})
+    if coupling == "k_over_kc":
+        text = f"k/k_c = {number(held)}, which is k = {sheet.units.span('coupling', summary['coupling'])}"
     return summary, swept[0], swept[1], [sentence(f"at {text}")]
 
 

@@ -19,6 +19,9 @@ def describe_hysteresis(results: Results) -> Iterator[str]:
     if not present(curves := results.order_parameter, f"r{DOWNWARD}"):
         return
     runs = curves[curves["method"] == "simulation"].reset_index(drop=True)
+    # Nodes that nothing holds together merely keep the phases that they came with.
+    if (runs := runs[(runs["coupling"] > 0) | (runs["groups"] + runs[f"groups{DOWNWARD}"] > 0)]).empty:
+        return
     gaps, apart = pd.DataFrame(), pd.Series(False, runs.index)
     for measure, error in (("r", "standard_error"), ("global_r", "global_r_error")):
         gaps[measure] = (runs[measure + DOWNWARD] - runs[measure]).abs()

@@ -44,7 +44,9 @@ class Course:
             require_at_most("the steps of one coupling", steps, STEPS)
         shortcuts = settings.shortcuts and not settings.step and self.equation.plain
         window = self.observer.slowing_window() if shortcuts and slowing else 0.0
-        self.setup = replace(setup, shortcuts=shortcuts, window=window)
+        self.setup = replace(
+            setup, shortcuts=shortcuts, window=window, longest=self.equation.longest_step(fixed)
+        )
         if not (settings.tolerance or settings.step):
             self.setup = replace(
                 self.setup, tolerance=_matched_tolerance(self.equation, settings.target_error)

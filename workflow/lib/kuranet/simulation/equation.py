@@ -1,6 +1,6 @@
 """A model as the steppers see it: sums over edges and a rule for each node, with no trace of its terms."""
 
-from functools import cached_property
+from functools import cache, cached_property, partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +14,9 @@ from kuranet.simulation.edges.layout import PANEL
 from kuranet.simulation.rules.kernel import WIDTH, Rules
 from kuranet.simulation.rules.probe import Floats, Probe, Scales
 from kuranet.simulation.rules.program import Program
+
+# The fewest steps in a run of a rule that reads the time.
+TIMED_STEPS = 4096
 
 
 class Equation:
@@ -31,11 +34,13 @@ class Equation:
         self.centre = float(np.median(model.frequencies))
         self.detunings: Floats = model.frequencies - self.centre
         self.states: tuple[str, ...] = ()
-        self.harmonics = 1
+        self.harmonics, self._timed = 1, False
         if not self.plain:
             self._program = program = Program(model.rules, model.frequencies)
             self._probe = Probe(program, self.inputs, self.centre)
-            self.states, self.harmonics = program.states, program.harmonics
+            self.states, self.harmonics, self._timed = program.states, program.harmonics, program.timed
+            zeros = np.zeros((len(self.states), len(self.detunings)))
+            self._at_start = cache(partial(self._probe.scales, states=zeros, time=0.0))
             for coupling in {couplings.min(), couplings.max()}:
                 self._probe.check(coupling)
         # A power of two, so that no node lies in two panels.
@@ -92,9 +97,13 @@ class Equation:
         """The time scales at a coupling, for these ``states`` at this time; by default at the start."""
         if self.plain:
             return Scales(coupling * self.inputs + np.abs(self.detunings), coupling * self.inputs, coupling)
-        return self._probe.scales(
-            coupling, self.split(np.zeros(self.rows))[1] if states is None else states, time
-        )
+        if states is None or not (self.states or self._timed):
+            return self._at_start(coupling)
+        return self._probe.scales(coupling, states, time)
+
+    def longest_step(self, horizon: float) -> float:
+        """In a run of this length, if it is known. No trial can find all that a rule does at some time."""
+        return horizon / TIMED_STEPS if self._timed and horizon else np.inf
 
     def split(self, values: Floats) -> tuple[Floats, Floats]:
         """The values of all rows as those of the phases, and those of the states: (states, nodes)."""

@@ -25,6 +25,7 @@ class Setup:
     refinement: int = 1  # divides every step, for a check that the steps are short enough
     shortcuts: bool = False  # whether hubs may get stabilized steps
     window: float = 0.0  # outliers may be slowed, as long as they turn often within this time
+    longest: float = np.inf  # a limit on steps that are not the user's
     halvings: int = 0  # of a fixed step that proved too long for a rule
 
 

@@ -222,6 +222,7 @@ def record(
     moments, kept = finite_vector(times, "times"), node_positions(network, nodes)
     if moments[0] < 0 or (np.diff(moments) < 0).any():
         raise InputError("times must be in rising order, from 0 up")
+    setup = replace(setup, longest=equation.longest_step(moments[-1]))
     labels, members = node_sets(network, sets)
     require_memory(
         8.0 * len(moments) * ((2 + len(equation.states)) * len(kept) + len(labels) + 8),

@@ -91,6 +91,7 @@ def integrate(
     equation, setup = Equation(model, strengths), setup_for(precision, threads, tolerance, step, refinement)
     require_number("duration", duration, 0)
     require_positive(max_steps=max_steps)
+    setup = replace(setup, longest=equation.longest_step(duration))
     final = np.tile(start, (len(strengths), 1))
 
     def journey(index: int) -> Journey:

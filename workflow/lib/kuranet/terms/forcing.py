@@ -88,7 +88,9 @@ class Forcing(Term):
             raise InputError(f"forcing must be a Forcing(strength, frequency), not {given!r}")
         require_number("the forcing's frequency", given.frequency)
         driven = np.zeros(network.nodes, bool)
-        driven[node_positions(network, given.nodes)] = True
+        driven[positions := node_positions(network, given.nodes)] = True
+        if driven.sum() < len(positions):
+            raise InputError("the forcing names a node twice; a mask must hold True and False, not 1 and 0")
         if not driven.any():
             raise InputError("the forcing's nodes are none; leave them out to drive all")
         strengths = node_numbers(network, given.strength, "the forcing's strength", low=0)
@@ -96,7 +98,8 @@ class Forcing(Term):
 
     @property
     def rule(self) -> Rule:
-        return Rule(rate, {"strength": self.strength, "drive": np.full_like(self.strength, self.frequency)})
+        parameters = {"strength": self.strength, "drive": np.full_like(self.strength, self.frequency)}
+        return Rule(rate, parameters, periodic=True)
 
     @property
     def pacemaker(self) -> Pacemaker:

@@ -3,7 +3,7 @@
 Z_hn = Σ_m A_nm e^{ihθ_m(t − τ_nm)}, so a weight, with its sign or lag, multiplies each harmonic once.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -65,7 +65,7 @@ class Harmonics(Term):
 
     @classmethod
     def of(cls, given: Any, network: Network) -> "Harmonics | None":
-        listed = isinstance(given, Iterable) and not isinstance(given, str | Mapping)
+        listed = isinstance(given, Iterable) and not (isinstance(given, str) or hasattr(given, "items"))
         if not listed or not 0 < len(given := list(given)) <= MOST_HARMONICS:
             raise InputError(
                 f"harmonics must list 1 to {MOST_HARMONICS} coefficients, as [1, 0.5], not {given!r}"

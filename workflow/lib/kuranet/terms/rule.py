@@ -17,13 +17,14 @@ class Rule:
     """``function(node)`` gives its part of the phase's rate, and then the rate of each of its ``states``.
 
     It reads the fields of so many ``harmonics``. A parameter has a value for each node, or is a tuple
-    of such.
+    of such. A ``periodic`` rule does nothing later that it does not do at the start.
     """
 
     function: Callable[[Any], Any]
     parameters: Mapping[str, Any] = field(default_factory=dict)
     harmonics: int = 1
     states: tuple[str, ...] = ()
+    periodic: bool = False
 
 
 class Pacemaker(NamedTuple):

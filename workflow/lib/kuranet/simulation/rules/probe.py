@@ -23,11 +23,14 @@ from kuranet.simulation.rules.program import Program
 
 Floats = NDArray[np.float64]
 # Besides those with an extreme value of any kind, so many nodes stand for all.
-NODES = 100
+NODES = 24
 # Just short of inputs that all agree, where rounding could leave a rule's domain.
 COHERENCE = 0.98
-# Radians. A wide difference keeps a jump in the rule from counting as an infinite slope.
-NUDGE = 0.1
+# The phases tried. Slopes span the gap between two, so that a jump is seen, and counts as a finite slope.
+TRIALS = 256
+GAP = 2 * np.pi / TRIALS
+# A state at 0 may hide a part of the rule, so its shape is also tried this far from there.
+AWAY = 0.37
 
 
 class Scales(NamedTuple):
@@ -43,9 +46,10 @@ class Probe:
 
     def __init__(self, program: Program, inputs: Floats, centre: float) -> None:
         self.program, self.inputs, self.centre = program, inputs, centre
-        count, random = WIDTH * min(2 * program.harmonics, 8), np.random.default_rng(0)
-        self.others, self.moments = random.random((2, count)) * [[2 * np.pi], [100]]
-        self.phases = self.others + 2 * np.pi * (np.arange(count) + 0.3) / count
+        # Both the phase and its difference from the inputs' go round the circle in even steps.
+        self.phases = GAP * (np.arange(TRIALS) + 0.3)
+        self.others = self.phases - GAP * (np.arange(TRIALS) * 97 + 0.4)
+        self.moments = 100 * np.random.default_rng(0).random(TRIALS)
 
     def check(self, coupling: float) -> None:
         """Compile the rules, and refuse them if they fail at the start of a run."""
@@ -66,23 +70,30 @@ class Probe:
         nodes, harmonics = self._sample(states), self.program.harmonics
         detunings = self.program.numbers[nodes, :1] - self.centre
 
-        def rates(
-            times: Floats | float, states: Floats = states, own: float = 0, others: float = 0
-        ) -> Floats:
-            return self._rates(nodes, self._benches(nodes, coupling, states, times, own, others))
+        def rates(states: Floats, time: Floats | float, own: float = 0, others: float = 0) -> Floats:
+            return self._rates(nodes, self._benches(nodes, coupling, states, time, own, others))
 
-        def speeds(found: Floats) -> Floats:
-            return harmonics * _largest(found[:, 0] + detunings)
+        pace = float(_largest(rates(states, time)[:, 0] + detunings).max()) or 1.0
+        times = time + self.moments / pace
+        base, speeds = rates(states, times), np.zeros(len(nodes))
+        moving = _largest(base[:, 0] + detunings)
+        for values in (states, states + AWAY)[: 1 + bool(len(states))]:
+            middle = rates(values, times)
+            rounding = 1e-14 * (10 + abs(self.centre) * times.max()) * (abs(self.centre) + _largest(middle))
+            ahead, behind = (rates(values, times, own) - middle for own in (GAP, -GAP))
+            speeds = np.maximum(speeds, moving * np.maximum(_turn(ahead, behind, rounding) / GAP, harmonics))
+            # Time passes while the phases stand still in the frame: briefly, and for one gap of its turning.
+            for tick, spared in ((1e-4 / pace, 3), (GAP / max(abs(self.centre), pace), 0)):
+                ahead, behind = (
+                    rates(values, times + t, self.centre * t, self.centre * t) - middle for t in (tick, -tick)
+                )
+                speeds = np.maximum(speeds, _turn(ahead, behind, rounding, spared) / tick)
 
-        pace = float(speeds(rates(time)).max()) or 1.0
-        times, nudge = time + self.moments / pace, NUDGE / harmonics
-        base = rates(times)
-        own = _largest(rates(times, own=nudge) - base) / nudge
-        heard = _largest(rates(times, others=nudge) - base) / nudge
+        own, heard = (_largest(rates(states, times, *moved) - base) / GAP for moved in ((GAP, 0), (0, GAP)))
         slopes = [np.maximum(own, heard)]
         for one in np.eye(len(states))[:, :, None]:
             change = 1e-3 * (1 + np.abs(states)) * one
-            slopes.append(_largest(rates(times, states + change) - base) / change.sum(axis=0)[nodes, None])
+            slopes.append(_largest(rates(states + change, times) - base) / change.sum(axis=0)[nodes, None])
         # An eigenvalue does not depend on the units of the states, as a single slope would.
         matrices = np.stack(slopes, axis=2)
         stiffness = np.abs(np.linalg.eigvals(matrices)).max(axis=1)
@@ -90,14 +101,8 @@ class Probe:
         passing = matrices[:, :, 1:] / np.where(stiffness > 0, stiffness, np.inf)[:, None, None]
         for _ in states:
             heard = np.maximum(heard, (passing * heard[:, None, 1:]).max(axis=2))
-        # A rule that reads the time turns at its second derivative over its first.
-        tick = 1e-4 / pace
-        later, earlier = rates(times + tick) - base, rates(times - tick) - base
-        first, second = _largest(later - earlier) / 2, _largest(later + earlier)
-        rounding = 1e-12 * (1 + abs(self.centre) * times.max()) * (pace + abs(self.centre) + _largest(base))
-        turning = np.divide(second / tick, first, out=np.zeros_like(first), where=first > 1e3 * rounding)
         response = heard[:, 0].sum() / (COHERENCE * self.inputs[nodes].sum() or 1)
-        return Scales(np.maximum(speeds(base), turning.max(axis=1)), stiffness, float(response))
+        return Scales(speeds, stiffness, float(response))
 
     def _sample(self, states: Floats) -> NDArray[np.intp]:
         kinds = np.vstack([self.inputs, self.program.numbers.T, states])
@@ -114,15 +119,13 @@ class Probe:
         others: float = 0,
     ) -> Floats:
         """Of the shape (nodes, benches, rows, WIDTH), with the node's phase or its inputs' moved on."""
-        program, turned = self.program, self.centre * times
-        rows, phases = np.zeros((len(nodes), program.rows, len(self.phases))), self.phases + turned + own
+        program = self.program
+        rows, phases = np.zeros((len(nodes), program.rows, len(self.phases))), self.phases + own
         rows[:, TIME], rows[:, COUPLING], rows[:, VARIABLES] = times, coupling, phases
         rows[:, COSINE], rows[:, SINE] = np.cos(phases), np.sin(phases)
         rows[:, VARIABLES + 1 : program.first_field] = states.T[nodes, :, None]
         for h in range(program.harmonics):
-            fields = (
-                COHERENCE * self.inputs[nodes, None] * np.exp(1j * (h + 1) * (self.others + turned + others))
-            )
+            fields = COHERENCE * self.inputs[nodes, None] * np.exp(1j * (h + 1) * (self.others + others))
             rows[:, program.first_field + 2 * h], rows[:, program.first_field + 2 * h + 1] = (
                 fields.real,
                 fields.imag,
@@ -135,6 +138,20 @@ class Probe:
         work_benches(program.address, benches, program.numbers[nodes])
         rates = benches[:, :, program.first_rate :].swapaxes(1, 2).reshape(len(nodes), program.variables, -1)
         return np.where(rates == FAULTY, np.nan, rates)
+
+
+def _turn(ahead: Floats, behind: Floats, rounding: Floats, spared: int = 0) -> Floats:
+    """The radians by which a sine would have turned, to give each node these changes either way.
+
+    That is their second difference over their first. The ``spared`` largest may have met a jump by chance.
+    """
+    first, second = (
+        np.sqrt(np.sort(np.nan_to_num(squares))[..., : TRIALS - spared].mean(axis=-1))
+        for squares in ((ahead**2 + behind**2) / 2, (ahead + behind) ** 2)
+    )
+    return np.divide(np.maximum(second - rounding, 0), first, out=np.zeros_like(first), where=first > 0).max(
+        axis=1
+    )
 
 
 def _largest(values: Floats) -> Floats:

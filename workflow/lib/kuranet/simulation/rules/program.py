@@ -50,6 +50,8 @@ class Program:
         self._kinds: list[Any] = [
             namedtuple("Node", (*ATTRIBUTES, *rule.states, *rule.parameters)) for rule in rules
         ]
+        read = (one for rule in rules if not rule.periodic for one in _all_it_reads(rule.function, set()))
+        self.timed = any(isinstance(one, CodeType) and "time" in _names(one) for one in read)
         code = rules[0].function.__code__
         self.place = line_of(code.co_filename, code.co_firstlineno)
         self.numbers, self.address = np.column_stack(columns), 0

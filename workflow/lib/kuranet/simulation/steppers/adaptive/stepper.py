@@ -19,6 +19,8 @@ LANES = 8
 EDGES_PER_CALL = 200_000_000
 # Stabilized steps are tried only if the fastest relaxation could be this many times shorter than a step.
 STIFF = 6.0
+# Error control cannot see a pulse between stages. So a rule's finest part may turn only this far in a step.
+RULE_TURN = 4.0
 TOLERANCES = {"float32": 1e-6, "float64": 1e-8}
 
 
@@ -63,13 +65,12 @@ class AdaptiveStepper:
         anew = leg.phases is not None or leg.nudge is not None or leg.coupling != self.rules.couplings[lane]
         if anew := anew or (lane in self.slowed and not leg.slowing):
             self._restart(lane, leg)
-        longest = (setup.step or leg.gap(self.state.paces[:: self.rules.stride, lane])) / setup.refinement
+        fastest, longest = coupling * self.inputs, leg.gap(self.state.paces[:: self.rules.stride, lane])
+        if not self.equation.plain:
+            fastest = float(self.equation.scales(leg.coupling).speeds.max())
+            longest = min(longest, setup.longest, RULE_TURN / fastest if fastest else np.inf)
+        longest = (setup.step or longest) / setup.refinement
         if anew:
-            fastest = (
-                coupling * self.inputs
-                if self.equation.plain
-                else self.equation.scales(leg.coupling).speeds.max()
-            )
             first = 1 / fastest if fastest and not setup.step else np.inf
             clocks.proposals[:, lane] = first, first if setup.shortcuts and longest > STIFF * first else 0.0
             clocks.last_errors[lane], clocks.graces[lane] = 1.0, 0

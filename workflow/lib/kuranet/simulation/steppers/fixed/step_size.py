@@ -63,8 +63,8 @@ class StepRule:
         if slow := self.slowing(coupling, 1):
             rates = rates * slow[0]
         if not (fastest := float(rates.max())):
-            return 1.0  # nothing moves, so any step is exact
+            return min(1.0, self.setup.longest)  # nothing moves, so any step is exact
         typical = fastest * math.sqrt(np.mean((rates / fastest) ** 2))
         # The scheme is of third order, so errors follow the tolerance in proportion.
         turn = TYPICAL_TURN * ((self.setup.tolerance or DEFAULT_TOLERANCE) / 1e-5) ** (1 / 3)
-        return min(FASTEST_TURN / fastest, turn / typical)
+        return min(FASTEST_TURN / fastest, turn / typical, self.setup.longest)

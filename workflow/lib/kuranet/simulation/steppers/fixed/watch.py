@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
+from kuranet.errors import ConvergenceError
 from kuranet.simulation.legs import Setup
 from kuranet.simulation.rules.kernel import FAULTY
 from kuranet.simulation.steppers.fixed.step_size import StepRule
@@ -51,10 +52,13 @@ class Watch:
                 longest = self.rule.longest(coupling, equation.split(values[:, lane])[1], time)
                 if (excess := self.step * setup.refinement / longest) > LEEWAY:
                     halvings = math.ceil(math.log2(excess))
-            if (failed and (setup.step or setup.halvings > 2)) or (
-                not setup.step and setup.halvings + halvings > MOST_HALVINGS
-            ):
-                raise equation.fault(sizes if failed else _of_states(sizes, equation.stride), coupling, time)
+            if failed and (setup.step or setup.halvings > 2):
+                raise equation.fault(sizes, coupling, time)
+            if not setup.step and setup.halvings + halvings > MOST_HALVINGS:
+                raise ConvergenceError(
+                    f"by time {time:.4g} at coupling {coupling:g}, the rule needs steps {2**MOST_HALVINGS} "
+                    "times shorter than at its start; do its states stay bounded?"
+                )
             if halvings and not setup.step:
                 self.doomed[lane] = replace(setup, halvings=setup.halvings + halvings)
             elif halvings > 3:
@@ -63,8 +67,3 @@ class Watch:
                 )
         if clock >= self.due:
             self.due = math.ceil(GROWTH * clock) + 64
-
-
-def _of_states(sizes: NDArray[np.float64], stride: int) -> NDArray[np.float64]:
-    """Phases grow without bound in any run."""
-    return sizes * (np.arange(len(sizes)) % stride > 0)
