@@ -14,7 +14,8 @@ from kuranet.pipeline.realization import open_realization
 from kuranet.store.files import read_table, write_table
 from project import ROOT
 
-RULE = """import kuranet
+RULE = """import kuranet, pandas
+pandas.read_csv("pair.csv")
 open(__file__ + ".ran", "w").close()
 rule = kuranet.Dynamics(lambda node: node.pace + 1, parameters={"pace": 0.0})
 """

@@ -31,9 +31,9 @@ class _WithoutPandas:
 
 def run(stage: Callable[..., None], *, pandas: bool = True) -> None:
     """Call ``stage(job, **arguments, **inputs, **outputs)`` with the JSON on standard input."""
-    if not pandas:
-        sys.meta_path.insert(0, _WithoutPandas())
     request = json.load(sys.stdin)
+    if not pandas and "dynamics" not in request["job"]:  # the user's file may want it
+        sys.meta_path.insert(0, _WithoutPandas())
     if code_checksum(Path(sys.argv[0])) != request["job"]["code"]:
         raise KuranetError("kuranet's code was edited during the run; run the same command again")
     start_up, started = time.process_time(), time.perf_counter()

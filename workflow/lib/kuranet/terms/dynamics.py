@@ -5,6 +5,7 @@ import keyword
 import math
 import sys
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import chdir
 from dataclasses import dataclass, field, replace
 from inspect import isfunction
 from pathlib import Path
@@ -105,7 +106,7 @@ class Dynamics(Term):
     @classmethod
     def argument(cls, request: Any, hertz: bool) -> Any:
         """Run the file. Only a request that the config has made may come here, and never a stored one."""
-        path, name = request["file"], request["name"]
+        path, name = str(Path(request["file"]).absolute()), request["name"]
         found = vars(_run(path, request.get("sha256")))
         if name not in found:
             rules = ", ".join(key for key, value in found.items() if isinstance(value, cls)) or "none"
@@ -141,7 +142,9 @@ def _run(path: str, checksum: str | None) -> ModuleType:
     module = sys.modules["kuranet_rule"] = ModuleType("kuranet_rule")
     module.__file__ = path
     try:
-        exec(compile(source, path, "exec"), vars(module))
+        # Jobs run in another folder than the command, and the file's own paths must mean the same in both.
+        with chdir(Path(path).parent):
+            exec(compile(source, path, "exec"), vars(module))
     except (Exception, SystemExit) as error:
         raise InputError(failure_in(path, error)) from None
     return module

@@ -1,21 +1,17 @@
 """All rules of a model as one compiled loop over a bench. It is small, so the steppers stay cached."""
 
-import pickle
-import re
-import sys
 from collections import namedtuple
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from inspect import isfunction, ismodule
-from numbers import Number, Real
-from types import CellType, CodeType, FunctionType
+from collections.abc import Sequence
+from types import CodeType
 from typing import Any
 
 import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from kuranet.errors import InputError, failure_in, line_of
+from kuranet.errors import InputError, line_of
+from kuranet.simulation.rules.faults import refusal, rehearse
+from kuranet.simulation.rules.functions import all_it_reads, jitted, listed, names_in
 from kuranet.simulation.rules.kernel import COSINE, COUPLING, FAULTY, SINE, TIME, VARIABLES, WIDTH
 from kuranet.terms.rule import ATTRIBUTES, Rule
 
@@ -30,8 +26,6 @@ def loop(bench, numbers, lanes):
 {stores}
 """
 _SIGNATURE = "void(CPointer(float64), CPointer(float64), intp)"
-# numba has its own versions of these packages' functions.
-_LIBRARIES = {"numpy", "scipy", "numba", *sys.stdlib_module_names}
 _COMPILED: dict[Any, Any] = {}
 
 
@@ -50,8 +44,8 @@ class Program:
         self._kinds: list[Any] = [
             namedtuple("Node", (*ATTRIBUTES, *rule.states, *rule.parameters)) for rule in rules
         ]
-        read = (one for rule in rules if not rule.periodic for one in _all_it_reads(rule.function, set()))
-        self.timed = any(isinstance(one, CodeType) and "time" in _names(one) for one in read)
+        read = (one for rule in rules if not rule.periodic for one in all_it_reads(rule.function, set()))
+        self.timed = any(isinstance(one, CodeType) and "time" in names_in(one) for one in read)
         code = rules[0].function.__code__
         self.place = line_of(code.co_filename, code.co_firstlineno)
         self.numbers, self.address = np.column_stack(columns), 0
@@ -60,7 +54,7 @@ class Program:
         """Run the rules as Python on one lane of a bench, where a fault can be traced to its line."""
         names = {"bench": bench.ravel().tolist(), "numbers": self.numbers[node].tolist(), "lane": lane}
         for rule, kind, text in zip(self.rules, self._kinds, self._nodes, strict=True):
-            _rehearse(rule, kind(*eval(text, dict(names))))
+            rehearse(rule, kind(*eval(text, dict(names))))
 
     def compile(self) -> None:
         """Set ``address``. Other values of the parameters need no new code."""
@@ -82,19 +76,19 @@ class Program:
         key = (
             source,
             *(
-                (kind._fields, *_all_it_reads(rule.function, set()))
+                (kind._fields, *all_it_reads(rule.function, set()))
                 for rule, kind in zip(self.rules, self._kinds, strict=True)
             ),
         )
         if key not in _COMPILED:
-            names: dict[str, Any] = {"listed": _listed}
+            names: dict[str, Any] = {"listed": listed}
             for n, (rule, kind) in enumerate(zip(self.rules, self._kinds, strict=True)):
-                names |= {f"rule{n}": _jitted(rule.function, {}), f"Node{n}": kind}
+                names |= {f"rule{n}": jitted(rule.function, {}), f"Node{n}": kind}
             exec(source, names)
             try:
                 _COMPILED[key] = numba.cfunc(_SIGNATURE, error_model="numpy")(names["loop"])
             except Exception as error:  # numba raises many kinds
-                raise InputError(_refusal(self.rules[0].function, error)) from None
+                raise InputError(refusal(self.rules[0].function, error)) from None
         self.address = _COMPILED[key].address
 
     def _node(self, rule: Rule, columns: list[NDArray[np.float64]]) -> str:
@@ -117,122 +111,3 @@ class Program:
 
 def _cell(row: int) -> str:
     return f"bench[{row * WIDTH} + lane]"
-
-
-def _listed(rates: Any) -> Any:
-    """A lone rate as a tuple of one."""
-    return (rates,) if isinstance(rates, Number) else rates
-
-
-@numba.extending.overload(_listed, strict=False)
-def _(rates: Any) -> Any:
-    return (lambda rates: (rates,)) if isinstance(rates, numba.types.Number) else (lambda rates: rates)
-
-
-def _rehearse(rule: Rule, node: Any) -> None:
-    code, names = rule.function.__code__, node._fields
-    try:
-        with np.errstate(invalid="raise", divide="raise"):
-            rates = _listed(rule.function(node))
-    except Exception as error:
-        advice = f", {_where(node)}"
-        if isinstance(error, AttributeError) and error.obj is node:
-            advice = f"; a node has {', '.join(names)}"
-        elif isinstance(error, IndexError):
-            advice = f"; with harmonics={rule.harmonics}, a node has that many fields, counted from 0"
-        raise InputError(failure_in(code.co_filename, error, code.co_firstlineno) + advice) from None
-    if fault := _fault(rates, ("phase", *rule.states), node):
-        raise InputError(f"{line_of(code.co_filename, _last_line(rule.function, node))}: the rule {fault}")
-
-
-def _fault(rates: Any, wanted: tuple[str, ...], node: Any) -> str | None:
-    if not isinstance(rates, tuple | list | np.ndarray) or not all(isinstance(one, Real) for one in rates):
-        return f"must return real numbers, not {rates!r}"
-    if len(rates) != len(wanted):
-        return (
-            f"returns {len(rates)} rate(s), but must return {len(wanted)}: that of "
-            f"{' and of '.join(wanted)}. Further variables are declared with states=[...]"
-        )
-    for name, rate in zip(wanted, rates, strict=True):
-        if not abs(rate) < FAULTY:
-            return f"returns {rate} as the rate of {name}, {_where(node)}"
-    return None
-
-
-def _last_line(function: Callable[..., Any], node: Any) -> int:
-    """The one from which it returns. A thread of its own leaves any profiler of the caller's alone."""
-    code, lines = function.__code__, []
-
-    def follow() -> None:
-        sys.setprofile(lambda frame, *_: lines.append(frame.f_lineno) if frame.f_code is code else None)
-        function(node)
-
-    with ThreadPoolExecutor(1) as thread:
-        thread.submit(follow)
-    return lines[-1]
-
-
-def _where(node: Any) -> str:
-    def shown(value: Any) -> str:
-        return f"({', '.join(map(shown, value))})" if isinstance(value, tuple) else f"{value:.3g}"
-
-    return "tried with " + ", ".join(f"{name} = {shown(value)}" for name, value in node._asdict().items())
-
-
-def _refusal(function: Callable[..., Any], error: Exception) -> str:
-    """numba's pages of detail, cut down to the user's line and the first cause."""
-    code, text = function.__code__, re.sub(r"\x1b\[[\d;]*m", "", str(error))
-    name = re.escape(code.co_filename.rpartition("/")[2])
-    found = re.search(rf'{name}(?:", line | \()(\d+)', text)
-    causes = (line.strip() for line in text.splitlines() if line.strip() and "Failed in " not in line)
-    place = line_of(code.co_filename, int(found[1]) if found else code.co_firstlineno)
-    cause = next(causes, type(error).__name__)[:200].rstrip(":.")
-    return (
-        f"{place}: the rule cannot be compiled ({cause}). It may use arithmetic, if, loops, math, cmath, "
-        "NumPy and functions that do likewise, and each return must give the same number of real rates"
-    )
-
-
-def _names(code: CodeType) -> list[str]:
-    inner = (name for part in code.co_consts if isinstance(part, CodeType) for name in _names(part))
-    return [*code.co_names, *inner]
-
-
-def _is_users(value: Any) -> bool:
-    return isfunction(value) and str(value.__module__).partition(".")[0] not in _LIBRARIES
-
-
-def _all_it_reads(function: Any, seen: set[int]) -> Iterator[Any]:
-    """Its code, and the values outside it that compiling would freeze. If one changes, the code is stale."""
-    names = _names(function.__code__)
-    yield function.__code__
-    waiting = [function.__defaults__, *(cell.cell_contents for cell in function.__closure__ or ())]
-    waiting += [function.__globals__[name] for name in names if name in function.__globals__]
-    for value in waiting:
-        if isinstance(value, Number | str | tuple | np.ndarray):
-            yield pickle.dumps(value)
-        elif _is_users(value) and id(value) not in seen:
-            yield from _all_it_reads(value, seen | {id(value)})
-        elif ismodule(value) and id(value) not in seen:
-            seen.add(id(value))
-            waiting += [vars(value)[name] for name in names if name in vars(value)]
-        else:
-            yield repr(value)
-
-
-def _jitted(function: Any, done: dict[Any, Any]) -> Any:
-    """A copy for numba, in which the user's other functions are such copies too."""
-    if function not in done:
-        scope = dict(function.__globals__)
-        cells = tuple(CellType(cell.cell_contents) for cell in function.__closure__ or ())
-        copy = FunctionType(function.__code__, scope, function.__name__, function.__defaults__, cells)
-        done[function] = numba.njit(
-            copy, error_model="numpy", boundscheck=True, no_cpython_wrapper=True, no_cfunc_wrapper=True
-        )
-        for name in _names(function.__code__):
-            if _is_users(scope.get(name)):
-                scope[name] = _jitted(scope[name], done)
-        for cell in cells:
-            if _is_users(cell.cell_contents):
-                cell.cell_contents = _jitted(cell.cell_contents, done)
-    return done[function]
