@@ -68,7 +68,7 @@ def test_running_out_of_steps_is_an_error():
         ({"times": []}, "non-empty"),
         ({"coupling": [1, 2]}, "coupling must be a finite number"),
         ({"nodes": ["c"]}, "'c' is neither"),
-        ({"nodes": [True, False]}, "True is neither"),
+        ({"nodes": [True]}, "True is neither"),
         ({"nodes": "a"}, "list of names"),
         ({"frequencies": None}, "needs the frequencies"),
         ({"nosie": 1}, "unknown setting 'nosie'"),

@@ -39,6 +39,7 @@ class Scales(NamedTuple):
     speeds: Floats  # how fast its waves or its rule can change in the frame: |detuning| + k input
     stiffness: Floats  # how fast it can relax: k input
     coupling: float  # what k would give the plain model as much response to the inputs: k
+    pulses: float = 0.0  # the largest speed of a node whose rule is sharper than its harmonics
 
 
 class Probe:
@@ -76,12 +77,13 @@ class Probe:
         pace = float(_largest(rates(states, time)[:, 0] + detunings).max()) or 1.0
         times = time + self.moments / pace
         base, speeds = rates(states, times), np.zeros(len(nodes))
-        moving = _largest(base[:, 0] + detunings)
+        moving, sharp = _largest(base[:, 0] + detunings), np.zeros(len(nodes), bool)
         for values in (states, states + AWAY)[: 1 + bool(len(states))]:
             middle = rates(values, times)
             rounding = 1e-14 * (10 + abs(self.centre) * times.max()) * (abs(self.centre) + _largest(middle))
             ahead, behind = (rates(values, times, own) - middle for own in (GAP, -GAP))
-            speeds = np.maximum(speeds, moving * np.maximum(_turn(ahead, behind, rounding) / GAP, harmonics))
+            order = np.maximum(_turn(ahead, behind, rounding) / GAP, harmonics)
+            speeds, sharp = np.maximum(speeds, moving * order), sharp | (order > harmonics + 0.5)
             # Time passes while the phases stand still in the frame: briefly, and for one gap of its turning.
             for tick, spared in ((1e-4 / pace, 3), (GAP / max(abs(self.centre), pace), 0)):
                 ahead, behind = (
@@ -102,7 +104,7 @@ class Probe:
         for _ in states:
             heard = np.maximum(heard, (passing * heard[:, None, 1:]).max(axis=2))
         response = heard[:, 0].sum() / (COHERENCE * self.inputs[nodes].sum() or 1)
-        return Scales(speeds, stiffness, float(response))
+        return Scales(speeds, stiffness, float(response), float(speeds[sharp].max(initial=0)))
 
     def _sample(self, states: Floats) -> NDArray[np.intp]:
         kinds = np.vstack([self.inputs, self.program.numbers.T, states])

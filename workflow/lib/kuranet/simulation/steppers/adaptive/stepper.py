@@ -67,8 +67,9 @@ class AdaptiveStepper:
             self._restart(lane, leg)
         fastest, longest = coupling * self.inputs, leg.gap(self.state.paces[:: self.rules.stride, lane])
         if not self.equation.plain:
-            fastest = float(self.equation.scales(leg.coupling).speeds.max())
-            longest = min(longest, setup.longest, RULE_TURN / fastest if fastest else np.inf)
+            scales = self.equation.scales(leg.coupling)
+            fastest = float(scales.speeds.max())
+            longest = min(longest, setup.longest, RULE_TURN / scales.pulses if scales.pulses else np.inf)
         longest = (setup.step or longest) / setup.refinement
         if anew:
             first = 1 / fastest if fastest and not setup.step else np.inf
