@@ -7,6 +7,7 @@ import re
 
 import numba
 import numpy as np
+import pandas as pd
 import pytest
 
 import kuranet
@@ -185,3 +186,12 @@ def test_a_rule_runs_under_a_profiler():
     with cProfile.Profile():
         found = advance(dynamics=Dynamics(lambda node: 2.0))
     np.testing.assert_allclose(found, 4)
+
+
+def test_complex_coefficients_go_by_name():
+    def phases(second):
+        return kuranet.integrate(PAIR, [1, 3], [1], [0, 1], 2, harmonics=[1, second])
+
+    by_name = {"b": 0.5j, "a": 0.1}
+    for form in (pd.Series(by_name), by_name):
+        np.testing.assert_array_equal(phases(form), phases([0.1, 0.5j]))

@@ -26,14 +26,19 @@ def node_vector(network: Network, values: NodeValues, what: str) -> NDArray[np.f
     require_network(network)
     if hasattr(values, "items"):
         pairs = list(values.items())
-        order = match_keys((name for name, _ in pairs), network, what).tolist()
-        if missing := [label for label, n in zip(network.labels, order, strict=True) if n < 0]:
-            raise InputError(f"{what} are missing for {len(missing)} node(s), such as {missing[0]!r}")
-        values = [pairs[n][1] for n in order]
+        values = [pairs[n][1] for n in _order(network, pairs, what)]
     vector = finite_vector(values, what)
     if len(vector) != network.nodes:
         raise InputError(f"{len(vector)} {what} were given for {network.nodes} nodes")
     return vector
+
+
+def _order(network: Network, pairs: list[tuple[Any, Any]], what: str) -> list[int]:
+    """For each node, the pair of a name and a value that is its own."""
+    order = match_keys((name for name, _ in pairs), network, what).tolist()
+    if missing := [label for label, n in zip(network.labels, order, strict=True) if n < 0]:
+        raise InputError(f"{what} are missing for {len(missing)} node(s), such as {missing[0]!r}")
+    return order
 
 
 def node_numbers(
@@ -42,6 +47,9 @@ def node_numbers(
     """One value a node, from one for all or as ``node_vector`` takes them."""
     if isinstance(given, np.ndarray) and not given.ndim:
         given = given.item()
+    if not real and hasattr(given, "items"):
+        pairs = list(given.items())
+        given = [pairs[n][1] for n in _order(network, pairs, f"values of {what}")]
     if not real and np.iscomplexobj(given):
         values = np.asarray(given)
         return node_numbers(network, values.real, what) + 1j * node_numbers(network, values.imag, what)
