@@ -6,8 +6,9 @@ Each file of ``kuranet.terms`` says what it adds or replaces. The simulator and 
 ``Model``. The coupling k is what a sweep varies.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from math import prod
 from typing import Any
 
 import numpy as np
@@ -16,10 +17,11 @@ from numpy.typing import NDArray
 from kuranet.distributions import Distribution, as_distribution
 from kuranet.errors import InputError
 from kuranet.network import Network
-from kuranet.node_values import NodeValues, node_vector, require_network
+from kuranet.node_values import NodeValues, node_numbers, node_vector, require_network
 from kuranet.terms import TERMS
 from kuranet.terms.harmonics import Harmonics
-from kuranet.terms.rule import Pacemaker, Rule
+from kuranet.terms.inertia import Inertia, response_rule
+from kuranet.terms.rule import Floats, Pacemaker, Response, Rule
 from kuranet.terms.term import Numbers, Term
 
 
@@ -49,13 +51,15 @@ class Model:
     """``frequencies`` (ω, in radians per unit of time) and ``distribution`` are None where none was given.
 
     The network carries the weights, the lags α and the delays τ. Of its self-loops, a
-    model keeps only those that act, so that the others cannot move any result.
+    model keeps only those that act, so that the others cannot move any result. ``initial_rates`` replace the
+    free rates with which nodes that have inertia start.
     """
 
     network: Network
     frequencies: NDArray[np.float64] | None = None
     distribution: Distribution | None = None
     terms: tuple[Term, ...] = ()
+    initial_rates: Floats | None = None
 
     def __post_init__(self) -> None:
         if len(whole := [term.name for term in self.terms if term.replaces_pull]) > 1:
@@ -69,6 +73,7 @@ class Model:
         network: Network,
         frequencies: NodeValues | None = None,
         distribution: Distribution | str | None = None,
+        initial_rates: NodeValues | None = None,
         **terms: Any,
     ) -> "Model":
         """A model from a public function's arguments, each one checked."""
@@ -76,7 +81,33 @@ class Model:
         found = [TERMS[name].of(given, network) for name, given in terms.items() if given is not None]
         natural = None if frequencies is None else node_vector(network, frequencies, "frequencies")
         stated = None if distribution is None else as_distribution(distribution, natural)
-        return cls(network, natural, stated, tuple(filter(None, found)))
+        rates = None if initial_rates is None else node_numbers(network, initial_rates, "initial_rates")
+        model = cls(network, natural, stated, tuple(filter(None, found)), rates)
+        if rates is not None and not model.inertia.any():
+            raise InputError("initial_rates need inertia; without it the rates follow from the phases")
+        return model
+
+    def with_inertia(self, masses: NodeValues) -> "Model":
+        """The same model, but for m."""
+        terms = (*(term for term in self.terms if term.name != "inertia"), Inertia.of(masses, self.network))
+        return replace(self, terms=tuple(filter(None, terms)))
+
+    @cached_property
+    def inertia(self) -> Floats:
+        """m, for each node."""
+        return np.zeros(self.network.nodes) + sum(term.left_side[0] for term in self.terms)
+
+    @cached_property
+    def damping(self) -> Floats:
+        """γ, for each node."""
+        return np.ones(self.network.nodes) * prod(term.left_side[1] for term in self.terms)
+
+    @cached_property
+    def free_rates(self) -> Floats:
+        """ω/γ, at which each node turns by itself."""
+        if self.frequencies is None:
+            raise InputError("a simulation needs the frequencies")
+        return self.frequencies / self.damping
 
     @cached_property
     def diffusion(self) -> Numbers:
@@ -90,9 +121,13 @@ class Model:
 
     @cached_property
     def rules(self) -> list[Rule]:
-        """Those whose sum is a node's rate, led by the one for its inputs. The plain model needs none."""
+        """Those that give a node's rate, led by the one for its inputs. The plain model needs none."""
         whole = [term.rule for term in self.terms if term.rule and term.replaces_pull]
         added = [term.rule for term in self.terms if term.rule and not term.replaces_pull]
+        if self.inertia.any() or (self.damping != 1).any():
+            given = self.free_rates if self.initial_rates is None else self.initial_rates
+            start = np.where(self.inertia > 0, given, self.free_rates)
+            added.append(response_rule(Response(self.damping, self.inertia / self.damping, start)))
         if added and not whole:
             whole = [Harmonics((np.ones(self.network.nodes, complex),)).rule]
         return whole + added

@@ -1,5 +1,6 @@
 """The simulation of one realization: the sweep over couplings, and recordings at a few of them."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -82,16 +83,20 @@ def record_realization(
         threads=threads,
     )
 
-    def write(path: Path, name: str, values: list[NDArray[Any]], **axes: Any) -> None:
-        """One row for each coupling and each place along the axes."""
-        coupling, *places = np.indices(np.shape(values)).reshape(len(axes) + 1, -1)
+    def write(path: Path, measures: Mapping[str, str], **axes: Any) -> None:
+        """One row for each coupling and each place along the axes. ``measures`` has each column's field."""
+        values = {name: np.ravel([getattr(run, field) for run in runs]) for name, field in measures.items()}
+        coupling, *places = np.indices((len(runs), *map(len, axes.values()))).reshape(len(axes) + 1, -1)
         columns = {unit: strengths[coupling] for unit, strengths in axis.items()}
         columns |= {key: axes[key].take(place) for key, place in zip(axes, places, strict=True)}
-        drawn.write(
-            job, path, {"example": example, "realization": realization}, columns | {name: np.ravel(values)}
-        )
+        drawn.write(job, path, {"example": example, "realization": realization}, columns | values)
 
     names = pa.array([model.network.labels[node] for node in nodes])
-    write(recordings, "global_r", [run.global_r for run in runs], time=times)
-    write(phases, "phase", [run.phases for run in runs], time=times, node=names)
-    write(phase_locking, "phase_locking", [run.phase_locking for run in runs], node=names, other=names)
+    write(recordings, {"global_r": "global_r"}, time=times)
+    write(
+        phases,
+        {"phase": "phases"} | ({"rate": "rates"} if model.inertia.any() else {}),
+        time=times,
+        node=names,
+    )
+    write(phase_locking, {"phase_locking": "phase_locking"}, node=names, other=names)

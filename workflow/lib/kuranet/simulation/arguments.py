@@ -13,8 +13,15 @@ from kuranet.model import Model
 from kuranet.network import Network
 from kuranet.simulation.legs import Setup
 from kuranet.simulation.settings import SETTINGS
+from kuranet.terms import TERMS
 
 NodeLabels = Iterable[Hashable] | Mapping[Any, Hashable]
+OF_MODEL = ("network", "frequencies", "initial_rates", *TERMS)
+
+
+def model_from(given: Mapping[str, Any]) -> Model:
+    """From an entry point's arguments by name."""
+    return Model.of(**{name: given[name] for name in OF_MODEL})
 
 
 def setup_for(

@@ -177,7 +177,7 @@ class Run:
         self.states = arrival.states
         self.time, self.steps = self.time + arrival.time, self.steps + arrival.steps
         self.windows, self.open_steps = self.windows + 1, self.open_steps + arrival.steps * (not fixed)
-        records, time, noise = arrival.records, arrival.time or np.inf, observer.model.noise
+        records, time, noise = arrival.records, arrival.time or np.inf, observer.noise
         self.rates = rates = (arrival.phases - start) / time
         phasors = self.frame.follow(arrival, rates, duration, held=averaging and known)
         fields = observer.fields(phasors, self.frame.rate)
@@ -198,7 +198,7 @@ class Run:
             arrival.time,
             {name: records[name] for name in observer.measured},
             [part for name, one in observer.measured.items() for part in one.watched(records[name] / time)],
-            np.sqrt((arrival.states**2).mean(axis=1)).tolist(),
+            np.sqrt((arrival.states[: len(observer.equation.named)] ** 2).mean(axis=1)).tolist(),
             records.get("glimpses", []),
             phasors,
             observer.influence * self.frame.leaders,

@@ -14,6 +14,7 @@ from kuranet.errors import InputError
 from kuranet.model import Model
 from kuranet.simulation.arguments import setup_for, stream_for
 from kuranet.simulation.equation import Equation
+from kuranet.simulation.lightness import lightened
 from kuranet.simulation.observer import Observer
 from kuranet.simulation.recorders.recorder import Recorder
 from kuranet.simulation.settings import SimulationSettings
@@ -36,10 +37,14 @@ class Course:
             raise InputError("the network has no edges, so there is nothing to synchronize")
         self.model, self.couplings, self.seed, self.settings = model, couplings, seed, settings
         setup = setup_for(settings.precision, threads, settings.tolerance, settings.step, settings.refinement)
+        model = lightened(model, couplings[-1], exact=not settings.shortcuts)
         self.equation = Equation(model, couplings)
         self.observer = Observer(model, self.equation, settings, measured)
         if (fixed := (settings.transient or 0) + (settings.duration or 0)) and settings.max_steps is None:
             pull = float(couplings[-1]) * self.observer.pull / model.network.nodes
+            pull = (
+                pull if self.equation.plain else float(self.equation.scales(couplings[-1]).stiffness.mean())
+            )
             steps = fixed / settings.step if settings.step else fixed * max(pull, self.observer.spread)
             require_at_most("the steps of one coupling", steps, STEPS)
         shortcuts = settings.shortcuts and not settings.step and self.equation.plain

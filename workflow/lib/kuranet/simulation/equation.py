@@ -12,15 +12,19 @@ from kuranet.model import Model
 from kuranet.network import Network
 from kuranet.simulation.edges.layout import PANEL
 from kuranet.simulation.rules.kernel import WIDTH, Rules
-from kuranet.simulation.rules.probe import Floats, Probe, Scales
+from kuranet.simulation.rules.probe import Probe, Scales
 from kuranet.simulation.rules.program import Program
+from kuranet.terms.rule import Floats
+from kuranet.terms.term import Numbers
 
 # The fewest steps in a run of a rule that reads the time.
 TIMED_STEPS = 4096
 
 
 class Equation:
-    """Each variable moves at its ``free_rates`` plus a pull, and each phase diffuses with its ``noise`` D.
+    """Each variable moves at its ``free_rates`` plus a pull, and each node's ``kicked`` row diffuses.
+
+    That ``noise`` is D/γ², by which the phase diffuses too, once its time of ``coasting`` has passed.
 
     The phases are θ − ``centre`` · t, which turn slowly even where all frequencies are large. If the
     equation is ``plain``, the pull is k Im(Z e^{-iθ}). Otherwise a rule gives it, which is tried at once at
@@ -28,17 +32,22 @@ class Equation:
     """
 
     def __init__(self, model: Model, couplings: Floats) -> None:
-        if model.frequencies is None:
-            raise InputError("a simulation needs the frequencies")
-        self.network, self.noise, self.plain = model.network, model.diffusion, not model.rules
-        self.centre = float(np.median(model.frequencies))
-        self.detunings: Floats = model.frequencies - self.centre
+        self.network, self.centre, self.plain = (
+            model.network,
+            float(np.median(model.free_rates)),
+            not model.rules,
+        )
+        self.detunings: Floats = model.free_rates - self.centre
+        self.damping, self.coasting = model.damping, model.inertia / model.damping
+        self.noise = model.diffusion if (self.damping == 1).all() else model.diffusion / self.damping**2
         self.states: tuple[str, ...] = ()
-        self.harmonics, self._timed = 1, False
+        self.harmonics, self._timed, self._start, driven = 1, False, self.detunings, np.zeros(1, int)
         if not self.plain:
+            assert model.frequencies is not None
             self._program = program = Program(model.rules, model.frequencies)
             self._probe = Probe(program, self.inputs, self.centre)
             self.states, self.harmonics, self._timed = program.states, program.harmonics, program.timed
+            self._start, driven = program.response.start - self.centre, program.driven
             zeros = np.zeros((len(self.states), len(self.detunings)))
             self._at_start = cache(partial(self._probe.scales, states=zeros, time=0.0))
             for coupling in {couplings.min(), couplings.max()}:
@@ -47,12 +56,25 @@ class Equation:
         self.stride = 1 << max(self.harmonics - 1, len(self.states)).bit_length()
         self.rows = self.stride * self.network.nodes
         self.free_rates = np.zeros(self.rows)
-        self.free_rates[:: self.stride] = self.detunings
+        self.free_rates[:: self.stride] = self._start
+        # A slice is the quicker, where it serves.
+        self.kicked = (
+            np.arange(0, self.rows, self.stride) + driven if driven.any() else slice(None, None, self.stride)
+        )
+        # The last state is a momentum if any node coasts. The others are the user's.
+        self.named = self.states[: len(self.states) - bool(self.coasting.any())]
 
     @property
     def on_grid(self) -> bool:
         """Whether it needs fixed steps."""
         return bool(np.any(self.noise) or self.network.delayed)
+
+    @cached_property
+    def roughness(self) -> Numbers:
+        """The rate at which noise moves each phase by a radian. Inertia holds that to its thermal rates."""
+        if not self.coasting.any():
+            return self.noise
+        return self.noise / np.maximum(np.sqrt(self.noise * self.coasting) / 2, 1)
 
     @cached_property
     def inputs(self) -> Floats:
@@ -109,6 +131,12 @@ class Equation:
         """The values of all rows as those of the phases, and those of the states: (states, nodes)."""
         by_node = values.reshape(-1, self.stride)
         return by_node[:, 0], by_node[:, 1 : 1 + len(self.states)].T
+
+    def velocities(self, pulls: Floats, states: Floats) -> Floats:
+        """θ' in the frame, from the phases' pulls. A momentum has it exactly, and with all of its noise."""
+        if self.coasting.any():
+            pulls = np.divide(states[-1], self.coasting, out=pulls.copy(), where=self.coasting > 0)
+        return self._start + pulls
 
     def fault(self, sizes: NDArray[np.floating], coupling: float, time: float) -> InputError:
         """For a run in which the row with the largest of these ``sizes`` has left all bounds."""

@@ -27,7 +27,7 @@ class Frame:
         self.observer, self.leaders = observer, np.zeros(len(phases), bool)
         self.rate: float = earlier.rate if earlier else 0.0
         self.pattern: NDArray[np.complex128] | None = None
-        if observer.model.noise:
+        if observer.noise:
             self.pattern = earlier.pattern if earlier else observer.influence * np.exp(1j * phases)
         self.recent = self.overall = self.rate
         self.followed = self.moved = False
@@ -56,9 +56,9 @@ class Frame:
         tracked = arrival.records.get("tracked")
         phasors, self.rate = tracked or (arrival.records["phasors"], recent if changing else overall)
         phasors, self.followed = phasors / arrival.time, bool(tracked)
-        if self.observer.model.noise:
+        if self.observer.noise:
             # Nodes that slip now and then still help to show the field's phase.
-            near = self.leaders | (np.abs(means - overall) < 3 * self.observer.model.diffusion)
+            near = self.leaders | (np.abs(means - overall) < 3 * self.observer.equation.noise)
             self.pattern = influence * near * phasors
             if self.moved or (not tracked and abs(self.rate - expected) * duration > np.pi):
                 self._seek(overall, arrival.phases, near)

@@ -22,7 +22,7 @@ LEAST_LOCKING = 0.5
 
 def find_groups(
     moduli: sparse.csr_array,
-    exposure: float,
+    exposure: NDArray[np.float64],
     diffusion: NDArray[np.float64],
     advances: NDArray[np.float64],
     glimpses: list[NDArray[np.int8]],
@@ -31,7 +31,7 @@ def find_groups(
     """Each node's group: 0 for the largest, and -1 for none. A group has at least two members.
 
     Two nodes keep pace if their phases' ``advances`` differ by less than π, and what noise explains. Such
-    inputs can hold a node if their ``moduli`` |A|, times the ``exposure`` kt, exceed the pair's mean
+    inputs can hold a node if their ``moduli`` |A|, times the ``exposure`` kt/γ, exceed the pair's mean
     ``diffusion`` 2Dt by π, or by several times what the node moved against them. The nodes that are ``led``
     by a pacemaker form a group with it.
     """
@@ -47,7 +47,7 @@ def find_groups(
 
 
 @compiled
-def _join(edges: Any, exposure: float, diffusion: Any, advances: Any, waves: Any, roots: Any) -> None:
+def _join(edges: Any, exposure: Any, diffusion: Any, advances: Any, waves: Any, roots: Any) -> None:
     """Leave in ``roots`` the lowest node of each node's group."""
     pointers, sources, weights = edges
     slack = np.pi + 3 * np.sqrt(diffusion)
@@ -68,7 +68,7 @@ def _join(edges: Any, exposure: float, diffusion: Any, advances: Any, waves: Any
                 shaken += weights[edge] * (diffusion[node] + diffusion[other]) / 2
         if not held or held < LEAST_SHARE * total:
             continue
-        if not held * exposure > shaken / held + min(np.pi, MARGIN * moved / held):
+        if not held * exposure[node] > shaken / held + min(np.pi, MARGIN * moved / held):
             continue
         for mate in range(found):
             a, b = np.int64(node), np.int64(mates[mate])

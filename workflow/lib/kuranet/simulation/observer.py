@@ -24,6 +24,8 @@ RESOLUTION = 2.0
 # The radians that nodes may turn against each other between samples. A measure of a few nodes has strong
 # harmonics; a phase that is followed must not pass π; and among many nodes only a full turn would strobe.
 FINE_TURN, FOLLOWED_TURN, COARSE_TURN = 0.5, 1.5, 5.5
+# With inertia nothing settles sooner than in the time m/γ. The default window lasts seven of those.
+COASTING = 0.2
 # Up to this many nodes, fine samples cost next to nothing.
 FEW = 50
 # Samples need not resolve a rate that less than this share of the nodes, and of the influence, has.
@@ -37,16 +39,17 @@ class Observer:
         self, model: Model, equation: Equation, settings: SimulationSettings, measured: Mapping[str, Recorder]
     ) -> None:
         self.model, self.equation, self.settings, self.measured = model, equation, settings, measured
+        self.noise = float(np.mean(equation.roughness))
         # A node's own loop is none of the inputs whose agreement r measures, unless loops are all there is.
         self.inputs = between if (between := model.network.without_loops()).edges else model.network
         matrix, nodes = self.inputs.matrix, model.network.nodes
         # A pacemaker's rate against the centre, and its hold on each node.
         self.beat, self.holds = 0.0, np.zeros(nodes)
         if pacemaker := model.pacemaker:
-            self.beat, self.holds = pacemaker.rate - equation.centre, pacemaker.strengths
+            self.beat, self.holds = pacemaker.rate - equation.centre, pacemaker.strengths / equation.damping
             self.measured = {**measured, "entrainment": Entrainment(nodes, self.beat)}
         self.recorders = {**self.measured, "phasors": Phasors(nodes)}
-        if model.noise:
+        if self.noise:
             self.recorders |= {"tracked": TrackedPhasors(nodes), "glimpses": Glimpses(matrix.nnz)}
         self.moduli = type(matrix)((modulus(matrix.data), matrix.indices, matrix.indptr), matrix.shape)
         self.influence: Vector = self.moduli.sum(axis=0)
@@ -62,24 +65,25 @@ class Observer:
         fewest = min(recorder.fewest for recorder in measured.values())
         # A run draws its samples closer if R(t) jumps. It does not watch sets or pairs, and a fixed duration
         # in round numbers can put its first windows in step with a beat.
-        watched = fewest == nodes > FEW and not (settings.duration or model.noise)
+        watched = fewest == nodes > FEW and not (settings.duration or self.noise)
         self.turn = min(
-            max(fewest / (10 if watched else 100), FINE_TURN), FOLLOWED_TURN if model.noise else COARSE_TURN
+            max(fewest / (10 if watched else 100), FINE_TURN), FOLLOWED_TURN if self.noise else COARSE_TURN
         )
         self.shares = np.maximum(self.influence / self.total_weight, 1 / fewest)
 
     def time_scales(self, coupling: float) -> tuple[float, float]:
         """The length of a window, and the longest gap between samples."""
-        pull, noise = coupling * self.pull / self.model.network.nodes, self.model.noise
+        pull, noise = coupling * self.pull / self.model.network.nodes, self.noise
         if not self.equation.plain:
             pull = float(self.equation.scales(coupling).stiffness.mean())
         # Tight clusters of frequencies, far apart, settle at the pace of their own width or of the coupling.
         spread = min(max(4 * self.narrowest, pull, self.spread / 20), self.spread)
         # Nearly equal frequencies set no time scale; the noise or the coupling then does.
         window = self.settings.window / (max(spread, noise, 0.01 * pull) or 1.0)
+        window = max(window, self.settings.window * COASTING * float(self.equation.coasting.max()))
         if duration := self.settings.duration:
             window = duration / max(np.ceil(duration / window - 1e-9), ENOUGH_WINDOWS)
-        rough = float(np.max(self.model.diffusion))
+        rough = float(np.max(self.equation.roughness))
         beat = abs(self.beat) * RESOLUTION / FINE_TURN
         fastest = max(self.spread, rough, beat, pull if noise or self.delayed else 0.01 * pull)
         return window, min(RESOLUTION / fastest if fastest else np.inf, window / 8)
@@ -87,9 +91,7 @@ class Observer:
     def slowing_window(self) -> float:
         """A time of which any average lasts at least two, unless all frequencies are nearly equal."""
         # Longer windows than usual would let nodes of the bulk pass for outliers.
-        window = min(self.settings.window, SimulationSettings.window) / (
-            max(self.spread, self.model.noise) or 1.0
-        )
+        window = min(self.settings.window, SimulationSettings.window) / (max(self.spread, self.noise) or 1.0)
         return min(window, (self.settings.duration or np.inf) / 2)
 
     def notable(self, rates: Vector, window: float, gap: float) -> Vector:
@@ -114,7 +116,7 @@ class Observer:
 
     def slack(self, time: float) -> Numbers:
         """How far noise alone may carry each phase in this time: three standard deviations."""
-        return 3 * np.sqrt(2 * self.model.diffusion * time)
+        return 3 * np.sqrt(2 * self.equation.noise * time)
 
     def keep_pace(self, rates: Vector | float, rate: float, time: float) -> NDArray[np.bool_]:
         """Whether these rates are ``rate``, as far as a stretch of this ``time`` can tell."""
@@ -124,8 +126,10 @@ class Observer:
         self, coupling: float, advances: Vector, time: float, glimpses: list[NDArray[np.int8]]
     ) -> NDArray[np.int32]:
         """Each node's group, from how far its phase advanced in this time."""
-        diffusion = np.full(len(advances), 2 * self.model.diffusion * time)
+        diffusion = np.full(len(advances), 2 * self.equation.noise * time)
         moved = np.abs(advances - self.beat * time)
         led = self.keep_pace(advances / time, self.beat, time)
         led &= self.holds * time > diffusion / 2 + np.minimum(np.pi, MARGIN * moved)
-        return find_groups(self.moduli, coupling * time, diffusion, advances, glimpses, led)
+        return find_groups(
+            self.moduli, coupling * time / self.equation.damping, diffusion, advances, glimpses, led
+        )

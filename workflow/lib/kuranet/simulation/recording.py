@@ -16,10 +16,11 @@ from kuranet.errors import InputError
 from kuranet.model import Model
 from kuranet.network import Network
 from kuranet.node_values import NodeValues, node_positions, node_vector
-from kuranet.simulation.arguments import NodeLabels, node_sets, setup_for, stream_for
+from kuranet.simulation.arguments import NodeLabels, model_from, node_sets, setup_for, stream_for
 from kuranet.simulation.equation import Equation
 from kuranet.simulation.lanes import run
 from kuranet.simulation.legs import Arrival, Journey, Leg, Setup, Tape
+from kuranet.simulation.lightness import lightened
 from kuranet.simulation.memory import require_memory
 from kuranet.simulation.recorders.locking import PhaseLocking
 from kuranet.simulation.recorders.recorder import Recorder
@@ -73,8 +74,9 @@ class _Source:
 class Recording:
     """One run of the model, sampled at ``times``.
 
-    ``phases`` (radians, not wrapped) and ``frequencies`` (dθ/dt without the noise, in radians per unit of
-    time) have the shape (times, nodes), for the nodes named in ``labels``. ``global_r`` is
+    ``phases`` (radians, not wrapped) and ``frequencies`` (dθ/dt, in radians per unit of time) have the shape
+    (times, nodes), for the nodes named in ``labels``. The rate of a node without inertia leaves out its white
+    noise. ``global_r`` is
     R(t) = |mean of e^{iθ}| over all nodes, recorded or not, and ``set_r`` holds the same for each set.
     ``states`` holds those of a ``Dynamics`` by name, each in the shape of ``phases``.
     """
@@ -169,6 +171,9 @@ def record(
     harmonics: Sequence[Any] | None = None,
     forcing: Forcing | None = None,
     dynamics: Dynamics | None = None,
+    inertia: NodeValues = 0.0,
+    damping: NodeValues = 1.0,
+    initial_rates: NodeValues | None = None,
     nodes: Iterable[str | int] | None = None,
     sets: NodeLabels | None = None,
     tolerance: float | None = None,
@@ -183,7 +188,7 @@ def record(
     Parameters
     ----------
     network : Network
-        With delays, each node turns freely at its own frequency before time 0.
+        With delays, each node turns steadily at its first rate before time 0.
     frequencies : vector or mapping
         In radians per unit of time, in the network's order or by node name.
     coupling : float
@@ -193,7 +198,7 @@ def record(
         At time 0. They are random by default.
     seed : int or SeedSequence
         Decides the random start and the noise.
-    noise, harmonics, forcing, dynamics
+    noise, harmonics, forcing, dynamics, inertia, damping, initial_rates
         The terms of the model, as for ``simulate``.
     nodes : sequence, optional
         The nodes whose phases are kept, by name (strings) or position (integers). [] keeps R(t) alone.
@@ -212,20 +217,19 @@ def record(
     >>> record(pair, [0.9, 1.1], 1.0, [0, 1, 20], initial_phases=[0, 3]).global_r.round(2).tolist()
     [0.07, 0.2, 1.0]
     """
-    model = Model.of(
-        network, frequencies, noise=noise, harmonics=harmonics, forcing=forcing, dynamics=dynamics
-    )
+    model = model_from(locals())
     require_number("coupling", coupling, 0)
     setup = setup_for(precision, threads, tolerance, step, refinement)
-    equation = Equation(model, np.array([coupling], float))
     require_positive(max_steps=max_steps)
     moments, kept = finite_vector(times, "times"), node_positions(network, nodes)
     if moments[0] < 0 or (np.diff(moments) < 0).any():
         raise InputError("times must be in rising order, from 0 up")
+    model = lightened(model, coupling, moments[-1])
+    equation = Equation(model, np.array([coupling], float))
     setup = replace(setup, longest=equation.longest_step(moments[-1]))
     labels, members = node_sets(network, sets)
     require_memory(
-        8.0 * len(moments) * ((2 + len(equation.states)) * len(kept) + len(labels) + 8),
+        8.0 * len(moments) * ((2 + len(equation.named)) * len(kept) + len(labels) + 8),
         f"a recording of {len(kept):,} nodes at {len(moments):,} times",
         "ask for fewer times, for some nodes (nodes=[...]) or for R(t) alone (nodes=[])",
     )
@@ -234,13 +238,13 @@ def record(
         initial_phases = random.uniform(0, 2 * np.pi, network.nodes)
     start = node_vector(network, initial_phases, "initial phases")
     phases, rates = np.empty((2, len(moments), len(kept)))
-    states = np.empty((len(equation.states), *phases.shape))
+    states = np.empty((len(equation.named), *phases.shape))
     totals, bins = np.empty((len(moments), len(labels) + 1), complex), members + 1
 
     def keep(index: int, arrival: Arrival) -> None:
         phases[index] = arrival.phases[kept] + equation.centre * moments[index]
         rates[index] = arrival.velocities[kept] + equation.centre
-        states[:, index] = arrival.states[:, kept]
+        states[:, index] = arrival.states[: len(states), kept]
         waves = np.exp(1j * arrival.phases)
         totals[index] = np.bincount(bins, waves.real) + 1j * np.bincount(bins, waves.imag)
 
@@ -248,5 +252,5 @@ def record(
     source.run(moments, keep)
     by_set = dict(zip(labels, np.minimum(modulus(totals[:, 1:]) / np.bincount(bins)[1:], 1).T, strict=True))
     global_r = np.minimum(modulus(totals.sum(axis=1)) / network.nodes, 1)
-    names, by_name = [network.labels[n] for n in kept], dict(zip(equation.states, states, strict=True))
+    names, by_name = [network.labels[n] for n in kept], dict(zip(equation.named, states, strict=True))
     return Recording(float(coupling), moments, names, phases, rates, global_r, by_set, source, by_name)

@@ -31,6 +31,7 @@ class Series:
 
     global_r: NDArray[np.float64]
     phases: NDArray[np.float64]
+    rates: NDArray[np.float64]
     phase_locking: NDArray[np.float64]
     needed: int
 
@@ -58,7 +59,7 @@ def record_settled(
     adaptive = not (model.noise or model.network.delayed)
     course = Course(model, np.sort(sweep), seed, settings, {"order": order}, threads, slowing=adaptive)
     transient = settings.transient if transient is None else transient
-    size = 8.0 * len(nodes) * (len(nodes) * (10 + 3 * len(couplings)) + (samples or 0) * len(couplings))
+    size = 8.0 * len(nodes) * (len(nodes) * (10 + 3 * len(couplings)) + 2 * (samples or 0) * len(couplings))
     require_memory(size, f"a recording of {len(nodes):,} nodes", "record fewer nodes or samples")
     times = np.linspace(0, duration, samples or SAMPLES)
     found = _sample(course, couplings, transient, times, nodes)
@@ -100,18 +101,21 @@ def _sample(
         rates[nodes] = state.rates[nodes]
         steps, turn = course.settings.max_steps or np.inf, FINE_TURN if len(nodes) > 1 else leg.turn
         leg = replace(leg, rates=rates, turn=turn, max_steps=steps, slowing=False)
-        global_r, phases = np.empty(len(times)), np.empty((len(times), len(nodes)))
+        global_r, (phases, velocities) = np.empty(len(times)), np.empty((2, len(times), len(nodes)))
         orders, pairs = np.empty((len(times), *observer.measured["order"].shape)), np.zeros(locking.shape)
 
         def keep(index: int, arrival: Arrival) -> None:
             global_r[index] = min(abs(np.exp(1j * arrival.phases).mean()), 1)
             phases[index] = arrival.phases[nodes] + observer.centre * (state.clock + times[index])
+            velocities[index] = arrival.velocities[nodes] + observer.centre
             orders[index] = arrival.records["order"]
             np.add(pairs, arrival.records["locking"], out=pairs)
 
         yield from visit(leg, times, keep)
         matrix = locking.measures(pairs / times[-1])["phase_locking"]
-        found[coupling] = Series(global_r, phases, matrix, _needed(orders[1:] / times[1], times[-1]))
+        found[coupling] = Series(
+            global_r, phases, velocities, matrix, _needed(orders[1:] / times[1], times[-1])
+        )
 
     # A continuation has one step throughout, which its strongest coupling sets.
     strongest = np.maximum(couplings, course.couplings[-1] * (course.settings.protocol != "independent"))

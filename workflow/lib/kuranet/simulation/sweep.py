@@ -16,7 +16,7 @@ from kuranet.errors import InputError
 from kuranet.model import Model
 from kuranet.network import Network
 from kuranet.node_values import NodeValues, node_vector
-from kuranet.simulation.arguments import NodeLabels, node_sets
+from kuranet.simulation.arguments import OF_MODEL, NodeLabels, model_from, node_sets
 from kuranet.simulation.averaging import Run
 from kuranet.simulation.course import Course
 from kuranet.simulation.lanes import run
@@ -26,7 +26,6 @@ from kuranet.simulation.recorders.locking import PhaseLocking
 from kuranet.simulation.recorders.order import GlobalOrder
 from kuranet.simulation.recorders.recorder import Recorder
 from kuranet.simulation.settings import SETTINGS, SimulationSettings
-from kuranet.terms import TERMS
 from kuranet.terms.dynamics import Dynamics
 from kuranet.terms.forcing import Forcing
 
@@ -47,9 +46,12 @@ def simulate(
     harmonics: Sequence[Any] | None = None,
     forcing: Forcing | None = None,
     dynamics: Dynamics | None = None,
+    inertia: NodeValues = 0.0,
+    damping: NodeValues = 1.0,
     sets: NodeLabels | None = None,
     phase_locking: bool = False,
     initial_phases: NodeValues | None = None,
+    initial_rates: NodeValues | None = None,
     start: str = Defaults.start,
     protocol: str = Defaults.protocol,
     duration: float | None = None,
@@ -90,12 +92,17 @@ def simulate(
         A periodic drive.
     dynamics : Dynamics, optional
         Your own rule for a node.
+    inertia, damping : float, vector or mapping
+        m and γ, for all nodes or for each: m θ'' + γ θ' takes the place of θ'. A node with m = 0 is of
+        first order. An inertia too small to matter is left out with a warning, unless ``shortcuts`` is off.
     sets : sequence or mapping, optional
         A label for each node, such as its hemisphere. None leaves a node out.
     phase_locking : bool
         Also measure |time mean of e^{i(θ_n − θ_m)}| for every pair. This costs N² a step.
     initial_phases : vector or mapping, optional
         In radians, in place of ``start``. They are nudged by up to 0.0001 rad.
+    initial_rates : float, vector or mapping, optional
+        The first θ' of the nodes that have inertia, in place of their free rates ω/γ.
     start : "random" or "equal"
         The first phases. Equal ones are nudged by up to 0.01 rad, so that a run leaves them if unstable.
     protocol : "independent", "upward", "downward" or "hysteresis"
@@ -183,8 +190,7 @@ def simulate_curve(**given: Any) -> Curve:
     >>> simulate_curve(pair, [0.9, 1.1], [0.05, 1.0]).groups.tolist()
     [[-1, -1], [0, 0]]
     """
-    terms = {name: given.pop(name) for name in TERMS}
-    model = Model.of(given.pop("network"), given.pop("frequencies"), **terms)
+    model = model_from({name: given.pop(name) for name in OF_MODEL})
     settings = SimulationSettings(**{name: given.pop(name) for name in SETTINGS})
     return simulate_model(model, settings=settings, **given)
 

@@ -12,13 +12,13 @@ from kuranet.checks.arguments import coupling_vector, require_number, require_po
 from kuranet.checks.keywords import naming_unknown_settings
 from kuranet.compute.seeds import Seed
 from kuranet.errors import ConvergenceError
-from kuranet.model import Model
 from kuranet.network import Network
 from kuranet.node_values import NodeValues, node_vector
-from kuranet.simulation.arguments import setup_for, stream_for
+from kuranet.simulation.arguments import model_from, setup_for, stream_for
 from kuranet.simulation.equation import Equation
 from kuranet.simulation.lanes import run
 from kuranet.simulation.legs import Arrival, Journey, Leg
+from kuranet.simulation.lightness import lightened
 from kuranet.terms.dynamics import Dynamics
 from kuranet.terms.forcing import Forcing
 
@@ -35,6 +35,9 @@ def integrate(
     harmonics: Sequence[Any] | None = None,
     forcing: Forcing | None = None,
     dynamics: Dynamics | None = None,
+    inertia: NodeValues = 0.0,
+    damping: NodeValues = 1.0,
+    initial_rates: NodeValues | None = None,
     seed: Seed = 0,
     tolerance: float | None = None,
     step: float | None = None,
@@ -48,12 +51,12 @@ def integrate(
     Parameters
     ----------
     network : Network
-        With delays, each node turns freely at its own frequency before time 0.
+        With delays, each node turns steadily at its first rate before time 0.
     frequencies, initial_phases : vector or mapping
         In radians per unit of time and in radians, in the network's order or by node name.
     couplings : vector
     duration : float
-    noise, harmonics, forcing, dynamics
+    noise, harmonics, forcing, dynamics, inertia, damping, initial_rates
         The terms of the model, as for ``simulate``.
     seed : int or SeedSequence
         Decides the noise.
@@ -83,13 +86,11 @@ def integrate(
     >>> round(float(np.sin(leader - follower)), 3)
     0.5
     """
-    model, strengths = (
-        Model.of(network, frequencies, noise=noise, harmonics=harmonics, forcing=forcing, dynamics=dynamics),
-        coupling_vector(couplings),
-    )
+    model, strengths = model_from(locals()), coupling_vector(couplings)
+    require_number("duration", duration, 0)
+    model = lightened(model, strengths.max(), duration)
     start = node_vector(network, initial_phases, "initial phases")
     equation, setup = Equation(model, strengths), setup_for(precision, threads, tolerance, step, refinement)
-    require_number("duration", duration, 0)
     require_positive(max_steps=max_steps)
     setup = replace(setup, longest=equation.longest_step(duration))
     final = np.tile(start, (len(strengths), 1))

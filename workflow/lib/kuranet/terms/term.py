@@ -64,8 +64,13 @@ class Term(Section):
 
     @property
     def diffusion(self) -> Numbers:
-        """The D that it adds to each phase."""
+        """The D that it adds to the right side."""
         return 0.0
+
+    @property
+    def left_side(self) -> tuple[Numbers, Numbers]:
+        """What it adds to the inertia m, and its factor on the damping γ."""
+        return 0.0, 1.0
 
     @property
     def rule(self) -> Rule | None:

@@ -41,6 +41,8 @@ def predict(
     harmonics: Sequence[Any] | None = None,
     forcing: Forcing | None = None,
     dynamics: Dynamics | None = None,
+    inertia: NodeValues = 0.0,
+    damping: NodeValues = 1.0,
     seed: Seed = 0,
     tolerance: float = TOLERANCE,
     max_iterations: int = MAX_ITERATIONS,

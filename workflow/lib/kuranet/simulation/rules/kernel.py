@@ -31,7 +31,7 @@ class Rules(NamedTuple):
     variables: int
     centre: float
     scale: float  # of the fields
-    numbers: NDArray[np.float64]  # (nodes, 1 + parameters): the frequency first
+    numbers: NDArray[np.float64]  # (nodes, 2 + parameters), as the program has them
     couplings: NDArray[np.float64]  # (lanes,)
     values: NDArray[np.float64]  # (rows, lanes): the variables at which the rates are wanted
     benches: NDArray[np.float64]  # (panels, rows of a bench, WIDTH)
@@ -76,7 +76,7 @@ def raise_waves(rules: Rules, waves: Any, rows: range, lanes: Any) -> None:
 def apply_rules(
     rules: Rules, times: Any, waves: Any, fields: Any, pulls: Any, slot: int, rows: range, lanes: Any
 ) -> None:
-    """Put the rates of a panel's variables in a slot of ``pulls``, the phase's without its frequency.
+    """Put the rates of a panel's variables in a slot of ``pulls``, the phase's without its first rate.
 
     A rule sees the true phases, so all that it reads is first turned out of the steppers' frame.
     """

@@ -20,8 +20,8 @@ from kuranet.simulation.rules.kernel import (
     work_benches,
 )
 from kuranet.simulation.rules.program import Program
+from kuranet.terms.rule import Floats
 
-Floats = NDArray[np.float64]
 # Besides those with an extreme value of any kind, so many nodes stand for all.
 NODES = 24
 # Just short of inputs that all agree, where rounding could leave a rule's domain.
@@ -40,6 +40,7 @@ class Scales(NamedTuple):
     stiffness: Floats  # how fast it can relax: k input
     coupling: float  # what k would give the plain model as much response to the inputs: k
     pulses: float = 0.0  # the largest speed of a node whose rule is sharper than its harmonics
+    swings: Floats | float = 0.0  # the radians of a node's ringing in the time for which it coasts
 
 
 class Probe:
@@ -69,7 +70,7 @@ class Probe:
     def scales(self, coupling: float, states: Floats, time: float) -> Scales:
         """From this time on, for ``states`` of the shape (states, nodes)."""
         nodes, harmonics = self._sample(states), self.program.harmonics
-        detunings = self.program.numbers[nodes, :1] - self.centre
+        detunings = self.program.response.start[nodes, None] - self.centre
 
         def rates(states: Floats, time: Floats | float, own: float = 0, others: float = 0) -> Floats:
             return self._rates(nodes, self._benches(nodes, coupling, states, time, own, others))
@@ -103,8 +104,12 @@ class Probe:
         passing = matrices[:, :, 1:] / np.where(stiffness > 0, stiffness, np.inf)[:, None, None]
         for _ in states:
             heard = np.maximum(heard, (passing * heard[:, None, 1:]).max(axis=2))
-        response = heard[:, 0].sum() / (COHERENCE * self.inputs[nodes].sum() or 1)
-        return Scales(speeds, stiffness, float(response), float(speeds[sharp].max(initial=0)))
+        damping, coasting, _ = (values[nodes] for values in self.program.response)
+        forces = heard[np.arange(len(nodes)), self.program.driven[nodes]] * damping
+        response = forces.sum() / (COHERENCE * self.inputs[nodes].sum() or 1)
+        return Scales(
+            speeds, stiffness, float(response), float(speeds[sharp].max(initial=0)), stiffness * coasting
+        )
 
     def _sample(self, states: Floats) -> NDArray[np.intp]:
         kinds = np.vstack([self.inputs, self.program.numbers.T, states])

@@ -2,6 +2,7 @@
 
 from collections import namedtuple
 from collections.abc import Sequence
+from itertools import accumulate
 from types import CodeType
 from typing import Any
 
@@ -13,7 +14,7 @@ from kuranet.errors import InputError, line_of
 from kuranet.simulation.rules.faults import refusal, rehearse
 from kuranet.simulation.rules.functions import all_it_reads, jitted, listed, names_in
 from kuranet.simulation.rules.kernel import COSINE, COUPLING, FAULTY, SINE, TIME, VARIABLES, WIDTH
-from kuranet.terms.rule import ATTRIBUTES, Rule
+from kuranet.terms.rule import ATTRIBUTES, Response, Rule
 
 _LOOP = """
 def loop(bench, numbers, lanes):
@@ -30,7 +31,11 @@ _COMPILED: dict[Any, Any] = {}
 
 
 class Program:
-    """``numbers`` has a row for each node: its frequency, and then the parameters of all rules."""
+    """``numbers`` has a row for each node: its frequency, the rate that it starts at, and all parameters.
+
+    ``response`` is the last rule's, or one that changes nothing. The force on a node acts on its ``driven``
+    variable.
+    """
 
     def __init__(self, rules: Sequence[Rule], frequencies: NDArray[np.float64]) -> None:
         self.rules, self.states = rules, tuple(name for rule in rules for name in rule.states)
@@ -38,11 +43,18 @@ class Program:
         self.first_field = VARIABLES + self.variables
         self.first_rate = self.first_field + 2 * self.harmonics
         self.rows = self.first_rate + self.variables
-        columns = [frequencies]
+        self.response = rules[-1].response or Response(1 + 0 * frequencies, 0 * frequencies, frequencies)
+        self.driven = (self.response.coasting > 0) * (self.variables - 1)
+        columns, ends = [frequencies, self.response.start], accumulate(len(one.states) for one in rules)
         # For each rule, the source text that makes its node from a bench.
-        self._nodes = [self._node(rule, columns) for rule in rules]
+        self._nodes = [
+            self._node(rule, columns, end - len(rule.states)) for rule, end in zip(rules, ends, strict=True)
+        ]
         self._kinds: list[Any] = [
-            namedtuple("Node", (*ATTRIBUTES, *rule.states, *rule.parameters)) for rule in rules
+            namedtuple(
+                "Node", (*ATTRIBUTES, *rule.states, *rule.parameters, *["force"] * bool(rule.response))
+            )
+            for rule in rules
         ]
         read = (one for rule in rules if not rule.periodic for one in all_it_reads(rule.function, set()))
         self.timed = any(isinstance(one, CodeType) and "time" in names_in(one) for one in read)
@@ -52,14 +64,22 @@ class Program:
 
     def rehearse(self, bench: NDArray[np.float64], node: int, lane: int) -> None:
         """Run the rules as Python on one lane of a bench, where a fault can be traced to its line."""
-        names = {"bench": bench.ravel().tolist(), "numbers": self.numbers[node].tolist(), "lane": lane}
+        names: dict[str, Any] = {
+            "bench": bench.ravel().tolist(),
+            "numbers": self.numbers[node].tolist(),
+            "lane": lane,
+        }
+        names["force"] = 0.0
         for rule, kind, text in zip(self.rules, self._kinds, self._nodes, strict=True):
             rehearse(rule, kind(*eval(text, dict(names))))
 
     def compile(self) -> None:
         """Set ``address``. Other values of the parameters need no new code."""
-        calls, terms = [], [["-numbers[0]"]]
+        calls, terms = [], [["-numbers[1]"]]
         for n, (rule, text) in enumerate(zip(self.rules, self._nodes, strict=True)):
+            if rule.response:
+                calls.append(f"            force = {' + '.join(terms[0][1:])}")
+                del terms[0][1:]
             calls.append(f"            found{n} = listed(rule{n}(Node{n}({text})))")
             terms[0].append(f"found{n}[0]")
             terms += [["0.0", f"found{n}[{state + 1}]"] for state in range(len(rule.states))]
@@ -91,7 +111,7 @@ class Program:
                 raise InputError(refusal(self.rules[0].function, error)) from None
         self.address = _COMPILED[key].address
 
-    def _node(self, rule: Rule, columns: list[NDArray[np.float64]]) -> str:
+    def _node(self, rule: Rule, columns: list[NDArray[np.float64]], first_state: int) -> str:
         def parameter(value: Any) -> str:
             if isinstance(value, tuple):
                 return f"({', '.join(map(parameter, value))},)"
@@ -105,8 +125,10 @@ class Program:
 
         fields = ", ".join(pair(self.first_field + 2 * h) for h in range(rule.harmonics))
         parts = [_cell(TIME), _cell(COUPLING), "numbers[0]", _cell(VARIABLES), pair(COSINE), f"({fields},)"]
-        parts += [_cell(VARIABLES + 1 + self.states.index(name)) for name in rule.states]
-        return ", ".join([*parts, *map(parameter, rule.parameters.values())])
+        parts += [_cell(VARIABLES + 1 + first_state + n) for n in range(len(rule.states))]
+        return ", ".join(
+            [*parts, *map(parameter, rule.parameters.values()), *["force"] * bool(rule.response)]
+        )
 
 
 def _cell(row: int) -> str:

@@ -104,9 +104,9 @@ class AdaptiveStepper:
         time = clocks.ends[lane] = float(clocks.times[lane])
         if lane in self.slowed:
             self.slowed[lane].catch_up(state.phases[:, lane], time)
-        velocities = state.frequencies + self.step.gains[lane] * state.pulls[:, 0, lane].astype(float)
+        pulls = self.step.gains[lane] * state.pulls[:: self.rules.stride, 0, lane].astype(float)
         phases, states = self.equation.split(self._phases(lane))
-        return Arrival(phases, velocities[:: self.rules.stride], states, time, int(clocks.steps[lane]))
+        return Arrival(phases, self.equation.velocities(pulls, states), states, time, int(clocks.steps[lane]))
 
     def _require_progress(self, lane: int) -> None:
         """The plain model's pulls are bounded, but a rule's need not be."""

@@ -18,6 +18,8 @@ TYPICAL_TURN = 0.4
 STABLE_DECAY = 1.9
 # The radians that the fastest node could move in a step. Disturbances decay at up to twice its rate.
 FASTEST_TURN = 0.8
+# The turn of a ringing that lasts one radian, against the typical turn.
+RINGING = 2.0
 
 
 class StepRule:
@@ -58,7 +60,7 @@ class StepRule:
     def longest(self, coupling: float, states: NDArray[np.float64] | None = None, time: float = 0.0) -> float:
         """Before rounding and refinement, at the start or for these states at this time."""
         equation, scales = self.equation, self.equation.scales(coupling, states, time)
-        noise = equation.noise if equation.plain else np.max(equation.noise) * equation.harmonics**2
+        noise = equation.noise if equation.plain else np.max(equation.roughness) * equation.harmonics**2
         rates = np.maximum(scales.speeds, scales.stiffness) + noise
         if slow := self.slowing(coupling, 1):
             rates = rates * slow[0]
@@ -67,4 +69,6 @@ class StepRule:
         typical = fastest * math.sqrt(np.mean((rates / fastest) ** 2))
         # The scheme is of third order, so errors follow the tolerance in proportion.
         turn = TYPICAL_TURN * ((self.setup.tolerance or DEFAULT_TOLERANCE) / 1e-5) ** (1 / 3)
-        return min(FASTEST_TURN / fastest, turn / typical, self.setup.longest)
+        # The formulas damp a ringing by the sixth power of its turn in a step, and must not rival γ.
+        ringing = np.max(scales.stiffness * np.power(scales.swings, 0.2))
+        return min(FASTEST_TURN / fastest, turn / max(typical, ringing / RINGING), self.setup.longest)

@@ -177,7 +177,7 @@ class FixedStepper:
                     0,
                 )
                 for lane, block in zip(self.paths, blocks, strict=True):
-                    self.kicks[:, self.own, lane] = block
+                    self.kicks[:, self.equation.kicked, lane] = block
             kicks = self.kicks[self.kicks_used :]
             steps = min(steps, len(kicks))
         before, width = self.clock, (0,) * self.lanes
@@ -225,17 +225,15 @@ class FixedStepper:
             state.phases[:, lane] - share * state.turns[:, lane] - weighed(_adams(0, share, points), PULLS)
         )
         if self.noisy and share:
-            kick = self.kicks[self.kicks_used - 1, self.own, lane]
-            phases[self.own] -= self.paths[lane].still_to_come(clock, share, kick)
+            kick = self.kicks[self.kicks_used - 1, self.equation.kicked, lane]
+            phases[self.equation.kicked] -= self.paths[lane].still_to_come(clock, share, kick)
         pulls = weighed(lagrange(share, points), clock % PULLS) / (self.step * self.paces[lane])
         lead = np.zeros(len(phases))
         if slowed := self.slowed.get(lane):
             slowed.catch_up(phases, duration)
             lead = slowed.lead
-        (reached, states), rates = (
-            self.equation.split(phases + lead),
-            self.equation.detunings + pulls[self.own],
-        )
+        reached, states = self.equation.split(phases + lead)
+        rates = self.equation.velocities(pulls[self.own], states)
         self.arrivals[lane] = Arrival(reached, rates, states, duration, clock - first_clock, self.step)
         return phases[self.own]
 
