@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from kuranet.readers.nodes import read_node_labels, read_node_matrix
     from kuranet.report import answer, write_report
     from kuranet.simulation import Recording, integrate, record, simulate, simulate_curve
+    from kuranet.simulation.basins.stability import basin_stability, basin_trials
     from kuranet.spectrum import full_spectrum, leading_eigenvalue, leading_mode
     from kuranet.store.results import Results, open_results
     from kuranet.terms.dynamics import Dynamics
@@ -52,6 +53,8 @@ __all__ = [
     "Results",
     "__version__",
     "answer",
+    "basin_stability",
+    "basin_trials",
     "corrected_onset",
     "critical_coupling",
     "example_network",

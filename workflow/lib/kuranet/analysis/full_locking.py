@@ -69,6 +69,33 @@ def full_locking_coupling(network: Network, frequencies: NodeValues) -> FullLock
     (2.0, 'b', 'c')
     """
     natural = node_vector(network, frequencies, "frequencies")
+    equations, matrix, at_one = _equations(network, natural)
+    ends = _ends(equations, np.inf if at_one else 0)
+    load, state = max(ends, key=lambda end: end[0])
+    result = FullLocking(at_one and at_one / load)
+    terms = matrix.data * np.exp(1j * equations.across(state.phases))
+    result.phases = np.angle(np.exp(1j * (state.phases - state.phases[0])))
+    result.omega = float(natural.mean() + result * terms.imag.sum() / network.nodes)
+    result.strained = _strained(network.labels, equations, state, np.angle(terms))
+    return result
+
+
+def locked_phases(network: Network, frequencies: Floats, coupling: float) -> tuple[float, Floats | None]:
+    """The weakest coupling of full locking, and the phases at this one, or None if it is too weak."""
+    equations, _, at_one = _equations(network, frequencies)
+    weakest, load = float(full_locking_coupling(network, frequencies)), at_one / coupling
+    reached = (equations.solve(load, state.phases) for end, state in _ends(equations, load) if end >= load)
+    if state := next(filter(None, reached), None):
+        return weakest, np.angle(np.exp(1j * state.phases))
+    if coupling > weakest * (1 + 1e-4):
+        raise ConvergenceError(
+            f"the nodes can lock at coupling {weakest:.6g}, but no stable state was found at {coupling:g}"
+        )
+    return weakest, None
+
+
+def _equations(network: Network, natural: Floats) -> tuple[Equations, sparse.csr_array, float]:
+    """With the matrix that they stand for, and their load at k = 1."""
     if network.delayed:
         raise NotApplicableError(
             "with delays, locking can come and go as the coupling grows; simulate instead"
@@ -83,20 +110,19 @@ def full_locking_coupling(network: Network, frequencies: NodeValues) -> FullLock
     strength, spread = abs(matrix).sum(axis=1), np.ptp(natural)
     unit = np.median(strength[strength > 0])
     equations = Equations(matrix / unit, (natural - np.median(natural)) / (spread or 1))
+    return equations, matrix, float(spread / unit)
+
+
+def _ends(equations: Equations, until: float) -> list[tuple[float, State]]:
+    """From each start, the load that was reached on the way to ``until``, and the last stable state."""
     with np.errstate(all="ignore"):
-        ends = [_weakest(equations, state) if spread else (np.inf, state) for state in _starts(equations)]
+        ends = [_weakest(equations, state, until) for state in _starts(equations)]
     if not ends:
         raise ConvergenceError(
             "no stable fully locked state was found even at infinite coupling; "
             "negative weights or phase lags may keep the nodes from ever settling"
         )
-    load, state = max(ends, key=lambda end: end[0])
-    result = FullLocking(spread / unit / load)
-    terms = matrix.data * np.exp(1j * equations.across(state.phases))
-    result.phases = np.angle(np.exp(1j * (state.phases - state.phases[0])))
-    result.omega = float(natural.mean() + result * terms.imag.sum() / network.nodes)
-    result.strained = _strained(network.labels, equations, state, np.angle(terms))
-    return result
+    return ends
 
 
 def _require_one_source(matrix: sparse.csr_array, labels: list[str]) -> None:
@@ -141,14 +167,16 @@ def _starts(equations: Equations) -> Iterator[State]:
             phases = phases if steps else phases + shake
 
 
-def _weakest(equations: Equations, state: State) -> tuple[float, State]:
+def _weakest(equations: Equations, state: State, until: float) -> tuple[float, State]:
     """The highest load 1/k that this state and its successors bear, and the last stable state."""
     turns, unloaded = 1, state.phases
     while True:
         # Stability is costly and is mostly lost only at the end, so it is first tested there alone.
-        load, last = _follow(equations, state, watch=False)
+        load, last = _follow(equations, state, until, watch=False)
         if not equations.is_stable(last):
-            load, last = _follow(equations, state, watch=True)
+            load, last = _follow(equations, state, until, watch=True)
+        if load >= until:
+            return load, last
         # A slip by whole turns changes the winding around a cycle, which may relieve the edge. Newton's
         # method starts from the phases without load, since from near a fold it can end on the unstable side.
         slip = 2 * np.pi * last.drift / np.abs(equations.across(last.drift)).max()
@@ -162,18 +190,20 @@ def _weakest(equations: Equations, state: State) -> tuple[float, State]:
             return load, last
 
 
-def _follow(equations: Equations, state: State, *, watch: bool) -> tuple[float, State]:
-    """Raise the load until the state vanishes in a fold or, if watched, turns unstable."""
+def _follow(equations: Equations, state: State, until: float, *, watch: bool) -> tuple[float, State]:
+    """Raise the load up to ``until``, unless the state vanishes in a fold or, if watched, turns unstable."""
     reach, fold, growth, unstable = np.inf, np.inf, 2, False
     opening = equations.across(state.drift)
     for _ in range(300):
+        if state.load >= until * (1 - _PRECISION):
+            return until, state
         if fold - state.load < _PRECISION * state.load:
             return fold, state
         if reach < _PRECISION / 10 * state.load:
             if unstable or fold < state.load * (1 + 1e-5) or not equations.is_stable(state):
                 return state.load, state
             break
-        step = min(reach, 0.95 * (fold - state.load), 0.5 / np.abs(opening).max())
+        step = min(reach, until - state.load, 0.95 * (fold - state.load), 0.5 / np.abs(opening).max())
         # Towards a fold the phases move as the square root of the load that is left.
         ahead = 2 * step / (1 + np.sqrt(1 - step / (fold - state.load)))
         new = equations.solve(state.load + step, state.phases + ahead * state.drift)

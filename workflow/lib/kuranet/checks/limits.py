@@ -9,6 +9,8 @@ NODES, EDGES = 100_000_000, 2_000_000_000
 # Of one coupling. Even the smallest network would take days.
 STEPS = 10**12
 RECORDED_VALUES = 200_000_000
+# Of each node, and the steps of one, which would then take hours.
+TRIALS, TRIAL_STEPS = 1_000_000, 10**10
 REFINEMENT = 1024
 PIXELS = 10_000
 # The nodes times the steps that the longest delay lasts.

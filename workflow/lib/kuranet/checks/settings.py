@@ -1,6 +1,6 @@
 """A setting's one declaration, from which its check, flag, help, column and line in the report follow."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from math import inf
 from typing import Any
 
@@ -47,3 +47,8 @@ class Setting:
         elif self.kind is bool and value not in (True, False):
             raise InputError(f"{name} must be true or false, not {value!r}")
         return value
+
+
+def declare(default: Any, text: str, kind: Any = float, **details: Any) -> Any:
+    """A dataclass's field that is a setting."""
+    return field(default=default, metadata={"setting": Setting(text, kind, default, **details)})

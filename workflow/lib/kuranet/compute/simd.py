@@ -173,6 +173,12 @@ def larger(_: Any, a: Any, b: Any) -> Any:
     return _lanewise(lambda builder, x, y: builder.select(builder.fcmp_ordered(">", x, y), x, y), a, b)
 
 
+@intrinsic
+def smaller(_: Any, a: Any, b: Any) -> Any:
+    """The smaller of two values in each lane."""
+    return _lanewise(lambda builder, x, y: builder.select(builder.fcmp_ordered("<", x, y), x, y), a, b)
+
+
 def _define(symbol: Any, instruction: Callable[..., Any]) -> None:
     @intrinsic
     def apply(_: Any, a: Any, b: Any) -> Any:

@@ -1,13 +1,12 @@
 """How a sweep is run. Apart from the simulator, so that checking a config does not load numba."""
 
-from dataclasses import dataclass, field, fields
-from typing import Any
+from dataclasses import dataclass, fields
 
 import numpy as np
 from numpy.typing import NDArray
 
 from kuranet.checks.limits import REFINEMENT
-from kuranet.checks.settings import Setting
+from kuranet.checks.settings import Setting, declare
 from kuranet.errors import InputError
 
 # The fewest windows in which a trend can be told from noise.
@@ -28,47 +27,43 @@ def most_samples(nodes: int) -> int:
     return min(max(1_000_000 // nodes, SAMPLES), 20_000)
 
 
-def _declare(default: Any, text: str, kind: Any = float, **details: Any) -> Any:
-    return field(default=default, metadata={"setting": Setting(text, kind, default, **details)})
-
-
 @dataclass(frozen=True, kw_only=True)
 class SimulationSettings:
     """Each is a keyword of ``simulate``, a key under ``simulation`` in the config, and a flag."""
 
-    protocol: str = _declare(
+    protocol: str = declare(
         "independent",
         "Whether each coupling starts afresh, or goes on from the next weaker or stronger one. "
         "Hysteresis goes up and then down.",
         ("independent", "upward", "downward", "hysteresis"),
     )
-    start: str = _declare("random", "The first phases.", ("random", "equal"))
-    transient: float | None = _declare(
+    start: str = declare("random", "The first phases.", ("random", "equal"))
+    transient: float | None = declare(
         None, "Wait this long before the average, and not until r is steady.", low=0, unit="s"
     )
-    duration: float | None = _declare(None, "Average over this time, and not until r is precise.", unit="s")
-    target_error: float = _declare(1e-3, "Averaging ends once the standard error of r is below this.")
-    window: float = _declare(
+    duration: float | None = declare(None, "Average over this time, and not until r is precise.", unit="s")
+    target_error: float = declare(1e-3, "Averaging ends once the standard error of r is below this.")
+    window: float = declare(
         35.0, "The length of the pieces that are compared, times the spread of the frequencies."
     )
-    max_relaxation_windows: int = _declare(
+    max_relaxation_windows: int = declare(
         40, "After these, averaging starts whether or not r is steady.", replaced_by="transient"
     )
-    min_averaging_windows: int = _declare(
+    min_averaging_windows: int = declare(
         TREND_WINDOWS, "The fewest windows in an average.", replaced_by="duration"
     )
-    max_averaging_windows: int = _declare(24, "The most windows in an average.", replaced_by="duration")
-    tolerance: float | None = _declare(
+    max_averaging_windows: int = declare(24, "The most windows in an average.", replaced_by="duration")
+    tolerance: float | None = declare(
         None, "The error allowed in a step, in radians, if not one to match the target.", replaced_by="step"
     )
-    step: float | None = _declare(None, "A fixed time step, in place of the one chosen for you.", unit="ms")
-    refinement: int = _declare(1, "Divides every step.", int, high=REFINEMENT)
-    check_step: bool = _declare(False, "Run everything again at half the step, and compare.", bool)
-    shortcuts: bool = _declare(
+    step: float | None = declare(None, "A fixed time step, in place of the one chosen for you.", unit="ms")
+    refinement: int = declare(1, "Divides every step.", int, high=REFINEMENT)
+    check_step: bool = declare(False, "Run everything again at half the step, and compare.", bool)
+    shortcuts: bool = declare(
         True, "Whether hubs may get stabilized steps, and nodes far too fast to lock may be slowed.", bool
     )
-    max_steps: int | None = _declare(None, "A coupling that needs more is given up as not converged.")
-    precision: str = _declare("float32", "Of the sines and their sums.", ("float32", "float64"))
+    max_steps: int | None = declare(None, "A coupling that needs more is given up as not converged.")
+    precision: str = declare("float32", "Of the sines and their sums.", ("float32", "float64"))
 
     def __post_init__(self) -> None:
         for name, setting in SETTINGS.items():

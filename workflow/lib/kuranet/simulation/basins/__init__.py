@@ -1,0 +1,1 @@
+"""Basin stability: many short trials of one grid, side by side."""
