@@ -22,6 +22,7 @@ MAX_DEPTH = 100
 
 HDF5 = rb"(?s)(.{512})?\x89HDF"
 _UNPACKERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, rb"BZh\d1AY&SY": bz2.open, b"\xfd7zXZ\0": lzma.open}
+PACKED = b"|".join([*_UNPACKERS, b"PK\x03\x04"])
 
 
 @dataclass

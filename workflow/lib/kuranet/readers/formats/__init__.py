@@ -27,6 +27,7 @@ _PAJEK = rb"(?i)%b\*(network|vertices|description|partition|vector|permutation|c
 _NETWORKX = _COMMENTS + rb".*[ \t,;]\{('.*)?\}[ \t]*(\n|\Z)"
 _XML = rb"(?s)\s*<.*?(?<=[<:])%b\b"
 _JSON = rb'(?:\s*(?://|```).*)*+\s*(\[\s*)?\{\s*("|//)'
+_CASE = rb"(?ms).*^[ \t]*(\w+\.)?bus *= *(\.\.\.\s*)?\["
 _NEVER = rb"(?!)"
 
 
@@ -62,7 +63,7 @@ _TEXT = {
     "gexf": Format("GEXF", "gexf", _XML % b"gexf", _GRAPH),
     "json": Format("node-link JSON", "node_link", _JSON, _GRAPH),
     "pajek": Format("Pajek", "pajek", _PAJEK, ("rows", "relation", "variable", *_SPELLING)),
-    "matpower": Format("MATPOWER", "matpower", rb"(?ms).*^[ \t]*(\w+\.)?bus *= *\[", ("encoding",)),
+    "matpower": Format("MATPOWER", "matpower", _CASE, ("encoding",)),
     "gml": Format("GML", "gml", rb"(?is)(.*?\s)??graph\s*\[\s*[a-z#\]]", _GRAPH),
     "networkx": Format("networkx {}", "networkx_edges", _NETWORKX, _GRAPH),
     "adjlist": Format("adjacency list", "adjacency_list", _NEVER, _LINES),

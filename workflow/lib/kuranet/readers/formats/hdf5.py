@@ -3,7 +3,7 @@
 import io
 import math
 from collections.abc import Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -21,15 +21,23 @@ from kuranet.readers.source import Source, check_bytes, check_depth, parsing
 def read(source: Source) -> Links:
     """A dataset, named by its path, or in MATLAB's way as in ``Problem.A``."""
     matlab = source.data.startswith(b"MATLAB")
-    plain = source.path.is_file() and h5py.is_hdf5(source.path)
     if (name := source.options.variable) and name.startswith("/"):
         source.options = replace(source.options, variable=name.lstrip("/"))
+    with open_variables(source) as variables:
+        virtual_brain = not matlab and {"weights", "tract_lengths", "region_labels"} <= variables.keys()
+        return read_variables(variables, source, matlab=matlab, virtual_brain=virtual_brain)
+
+
+@contextmanager
+def open_variables(source: Source) -> Iterator[dict[str, Any]]:
+    """The file's arrays by name, which can be loaded while it is open."""
+    matlab = source.data.startswith(b"MATLAB")
+    plain = source.path.is_file() and h5py.is_hdf5(source.path)
     with ExitStack() as stack:
         with parsing("MATLAB -v7.3 file" if matlab else "HDF5 file"):
             stream = stack.enter_context(source.path.open("rb") if plain else io.BytesIO(source.data))
             variables = dict(_Walk(matlab).members(stack.enter_context(h5py.File(stream, "r")), "", 0))
-        virtual_brain = not matlab and {"weights", "tract_lengths", "region_labels"} <= variables.keys()
-        return read_variables(variables, source, matlab=matlab, virtual_brain=virtual_brain)
+        yield variables
 
 
 class _Walk:

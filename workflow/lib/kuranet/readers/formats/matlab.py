@@ -29,13 +29,18 @@ _DATA_TYPES = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18}
 
 def read(source: Source) -> Links:
     """A matrix variable. Without labels, nodes are numbered from 1, as in MATLAB."""
+    return read_variables(variables_in(source), source, matlab=True)
+
+
+def variables_in(source: Source) -> dict[str, Any]:
+    """The file's arrays by name."""
     with parsing("MATLAB file"):
         # Level 4 has no banner, and no compression.
         content = dict(_listed(source)) if source.data.startswith(b"MATLAB") else _parse(source.data)
         variables = dict(_flatten(content))
     if not variables:
         raise InputError("the file holds no arrays; save a graph or table object as full(adjacency(G))")
-    return read_variables(variables, source, matlab=True)
+    return variables
 
 
 def _listed(source: Source) -> Iterator[tuple[str, Any]]:

@@ -32,7 +32,7 @@ def read_variables(
     distances = {kind: str(name) for kind, name in source.distances().items() if not str(name).isdecimal()}
     if virtual_brain and "tract_lengths" in variables and source.quantity == "weights":
         distances |= {} if options.lengths else {"lengths": "tract_lengths"}
-    cases = _cases(variables)
+    cases = cases_in(variables)
     others = {name: array for name, array in variables.items() if name not in distances.values()}
     name = options.variable or ("mpc" if "mpc" in cases else _only_network(others, list(cases), source))
     if name in cases:
@@ -66,7 +66,7 @@ def read_variables(
     return replace(links, beside=beside)
 
 
-def _cases(variables: Mapping[str, Any]) -> dict[str, list[Any]]:
+def cases_in(variables: Mapping[str, Any]) -> dict[str, list[Any]]:
     """The buses and branches of each MATPOWER struct. Version 1 has them outside any, under the name ""."""
     tables = {name: a for name, a in variables.items() if a.ndim == 2 and a.shape[1] > 3}
     prefixes = [match[1] or "" for name in tables if (match := re.fullmatch(r"(\w+\.)?branch", name))]
