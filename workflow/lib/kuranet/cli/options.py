@@ -84,6 +84,9 @@ def load_input(
     frequency: Annotated[Number, _rates("X", "One frequency for all nodes.")] = None,
     frequencies: Annotated[Path | None, _rates("FILE", "Measured frequencies, by node name.")] = None,
     column: Annotated[Text, _rates("COLUMN", "Their column, if that file has several.")] = None,
+    power: Annotated[
+        bool, _rates(None, "FILE is a MATPOWER case: use its own generation less demand.", "--power")
+    ] = False,
     hertz: Annotated[
         bool, _rates(None, "They are in Hz, not radians per unit of time, and time is in seconds.", "--hertz")
     ] = False,
@@ -96,11 +99,17 @@ def load_input(
     delays: Annotated[Text, _terms("FILE_OR_NAME", "The edges' delays, given like --lengths.")] = None,
     declared: Typed,
 ) -> Input:
-    """Check the flags against each other. Nothing is read yet."""
+    """Check the flags against each other. Nothing is read yet, except to see that --power has a case."""
     given = {name: value for name, value in locals().items() if value is not None}
-    rivals = [("frequencies", "frequency", name) for name in ("distribution", "centre", "width")]
-    for group in (*rivals, ("delays.speed", "delays", "delays.value")):
-        if len(flags := [flag_of(name) for name in group if name in given or name in declared]) > 1:
+    chosen = {name for name, value in given.items() if value is not False}
+    rivals = [("power", "frequencies", "frequency", name) for name in ("distribution", "centre", "width")]
+    for group in (
+        *rivals,
+        ("power", "column"),
+        ("power", "hertz"),
+        ("delays.speed", "delays", "delays.value"),
+    ):
+        if len(flags := [flag_of(name) for name in group if name in chosen or name in declared]) > 1:
             raise InputError(f"{flags[0]} and {flags[1]} contradict each other; give only one")
     if column and not frequencies:
         raise InputError(
@@ -113,6 +122,16 @@ def load_input(
     for name, allowed in (("distribution", DISTRIBUTIONS), ("normalize", NORMALIZATIONS)):
         if name in given:
             require_one_of(f"--{name}", given[name], allowed)
+    if power:
+        from kuranet.readers.power import is_case
+
+        # The reader says best what is wrong with a path that does not exist.
+        if file.exists() and not is_case(file):
+            raise InputError(
+                f"--power needs a MATPOWER case (.m or .mat), but {file} cannot be read as one; give the "
+                "nodes' power as a table, with --frequencies"
+            )
+        frequencies = file
 
     reading = ReadOptions.from_mapping({field.name: given.get(field.name) for field in fields(ReadOptions)})
     options = {name: getattr(reading, name) for name in reading.given()}

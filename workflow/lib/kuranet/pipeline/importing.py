@@ -143,13 +143,19 @@ def load_realization(
 ) -> tuple[Network, NDArray[np.float64]]:
     """Read what has a file, and draw the rest."""
     from kuranet.readers import read_frequencies
+    from kuranet.readers.power import is_case
 
     network = network or (
         _shared(job) if "file" in job["network"] else draw_network(job, example, realization)
     )
     if "file" not in (rates := job["frequencies"]):
         return network, draw_frequencies(job, example, realization, network.nodes)
-    natural = _read(read_frequencies, rates, network, note, **rates["file_options"])
+    if "hertz" in rates and is_case(rates["file"]):
+        raise InputError(f"{rates['file']}: --hertz does not apply to a MATPOWER case, which gives power")
+    # Of several cases in one file, the power must come from the one that gave the network.
+    own = "file" in job["network"] and Path(job["network"]["file"]).resolve() == Path(rates["file"]).resolve()
+    variable = job["network"].get("variable") if own else None
+    natural = _read(read_frequencies, rates, network, note, variable=variable, **rates["file_options"])
     return network, natural * (tau if "hertz" in rates else 1)
 
 
@@ -198,6 +204,11 @@ def load_input(job: Job, example: str, realization: int, network: Network | None
     model = model_of(job, network, natural, by_node)
     if "file" in job["network"] and network.lengths is not None and model.network.delays is None:
         notes.append("The lengths have no effect without --speed or --mean-delay.")
+    if "file" in job["network"] and job["frequencies"].get("width") and _from_case(job, network):
+        notes.append(
+            "The frequencies are drawn at random. For the case's own generation less demand, give --power, "
+            "or name the case as frequencies.file in a config."
+        )
     # Not from the drawn frequencies, so that all realizations say the same.
     rates = in_radians(job)
     typical = abs(natural).mean() if "file" in rates else max(abs(rates["centre"]), rates["width"] / 2)
@@ -208,6 +219,15 @@ def load_input(job: Job, example: str, realization: int, network: Network | None
             "is not meant, give the unit, as in --mean-delay 5ms, or --speed 5m/s with lengths in mm."
         )
     return Loaded(network, model, by_node, [*model.network.reading.notes, *notes])
+
+
+def _from_case(job: Job, network: Network) -> bool:
+    """A saved case reads as an edge list of its container, so only such a file is opened again."""
+    from kuranet.readers.power import is_case
+
+    kind = network.reading.format
+    saved = kind in ("MATLAB edge list", "HDF5 edge list")
+    return kind == "MATPOWER" or (saved and is_case(job["network"]["file"]))
 
 
 def reads_alike(job: Job, keys: Job, network: str, frequencies: str) -> bool:
