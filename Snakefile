@@ -12,6 +12,7 @@ include: "workflow/rules/common.smk"
 include: "workflow/rules/networks.smk"
 include: "workflow/rules/simulation.smk"
 include: "workflow/rules/theory.smk"
+include: "workflow/rules/stability.smk"
 include: "workflow/rules/tables.smk"
 include: "workflow/rules/figures.smk"
 

@@ -42,13 +42,17 @@ class PlainGrid:
         turning = rates if self.all_heavy else np.where(self.heavy, rates, forces / self.damping)
         return np.concatenate([turning, (forces - self.damping * rates) / self.masses])
 
+    def kicked(self, node, turn, push):
+        state = np.r_[self.locked, np.full(self.nodes, self.omega)]
+        state[[node, self.nodes + node]] += turn, push
+        return state
+
     def trial(self, node, turn, push, method="DOP853", error=1e-9, duration=500, calm=10, samples=0):
         """When all rates stayed within 0.1 of one value for a time ``calm``, or NaN; and the excursion.
 
         Rates are looked at after each step, or at so many ``samples`` in each stretch.
         """
-        state, excursion = np.r_[self.locked, np.full(self.nodes, self.omega)], 0
-        state[[node, self.nodes + node]] += turn, push
+        state, excursion = self.kicked(node, turn, push), 0
         for start in np.arange(0, duration, calm):
             times = np.linspace(0, calm, samples) if samples else None
             states = solve_ivp(self.rates, (0, calm), state, method, times, rtol=error, atol=error).y

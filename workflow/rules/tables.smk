@@ -56,7 +56,7 @@ rule joined_table:
 
 
 rule further_table:
-    """Likewise the recordings and the importance."""
+    """Likewise the recordings, the importance and the stability."""
     input:
         inputs(graph.joined_table),
     output:

@@ -17,12 +17,11 @@ DENSE = 1000
 
 
 class OperatingPoint(NamedTuple):
-    """``weakest`` is the coupling below which there is none, and ``angles`` are across the matrix's edges."""
+    """``weakest`` is the coupling below which there is none."""
 
     phases: Floats
     omega: float
     weakest: float
-    angles: Floats
 
 
 def operating_point(model: Model, coupling: float) -> OperatingPoint:
@@ -55,7 +54,7 @@ def operating_point(model: Model, coupling: float) -> OperatingPoint:
             f"swing that grows at the rate {growth:.3g}. With more damping or less inertia, any coupling "
             f"above {weakest:.6g} would do"
         )
-    return OperatingPoint(phases, float(omega), weakest, np.angle(terms))
+    return OperatingPoint(phases, float(omega), weakest)
 
 
 def _growth(model: Model, springs: sparse.coo_array) -> float:

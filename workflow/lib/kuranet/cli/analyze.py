@@ -1,8 +1,5 @@
 """``kuranet analyze``: the workflow, on a user's network."""
 
-import shlex
-import sys
-from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -24,7 +21,7 @@ from kuranet.cli.options import (
     under,
     without_none,
 )
-from kuranet.errors import InputError, printable
+from kuranet.errors import InputError
 from kuranet.store.keys import SIMULATION_KEYS
 from kuranet.theory.registry import THEORIES
 
@@ -123,37 +120,17 @@ def _run(
 ) -> None:
     # These load slowly, and --help should not wait for them.
     from kuranet.cli.couplings import default_couplings, kept_couplings, recorded_couplings
-    from kuranet.cli.runner import EXAMPLE, Run, read_config
+    from kuranet.cli.layers import layered
+    from kuranet.cli.runner import EXAMPLE, Run
     from kuranet.cli.subject import load_subject
-    from kuranet.pipeline.config import Shared, merge
 
-    laid = read_config(overlay) if overlay else {}
-    command = shlex.join(["kuranet", *(word for word in sys.argv[1:] if word != "--force")])
     defaults = {
-        "run": [EXAMPLE],
-        "claims": False,
-        "report": {"command": command},
         "theories": [name for name, theory in THEORIES.items() if theory.default],
         "examples": {EXAMPLE: {"importance": True}},
     }
-    # Flags beat the overlay, whether it sets their keys at the top or in the example.
-    shared = {key: flags[key] for key in flags.keys() & {"realizations", "couplings", "simulate"}}
-    keys = merge(
-        merge(defaults, laid), without_none({"seed": seed}) | shared | {"examples": {EXAMPLE: flags}}
-    )
-    if out.exists() and not out.is_dir():
-        raise InputError(f"--out {out} cannot be used as a folder: it is a file")
+    keys, asked, notes = layered(defaults, overlay, flags, seed, out)
     subject, run = load_subject(keys, given.typed, out), Run(out, keys)
     example, found = keys["examples"][EXAMPLE], subject.found
-    asked = merge(
-        {key: laid[key] for key in laid.keys() & {*Shared.model_fields, "seed"}},
-        laid.get("examples", {}).get(EXAMPLE, {}),
-    )
-    notes = [
-        f"A flag replaces {key} of {overlay}."
-        for key in _overridden(asked, flags | without_none({"seed": seed}))
-    ]
-    asked = merge(asked, flags)
 
     sweep = subject.settings.couplings.model_dump()
     if "values" not in asked.get("couplings", {}):
@@ -184,25 +161,8 @@ def _run(
     if subject.settings.simulate and "record" not in asked:
         example["record"] = {"couplings": recorded_couplings(sweep, found.reference_coupling)}
 
-    run.said = [*subject.notes, *notes]
-    if report := subject.report:
-        keys["report"] = {"command": report.command, "notes": [*report.notes, *run.said]}
-    print(describe(given, subject), *(f"Note: {printable(note)}" for note in notes), sep="\n", flush=True)
+    run.tell(subject, describe(given, subject), notes)
     if run.execute(**how):
         from kuranet.cli.summary import summarize
 
         print(summarize(run.results, EXAMPLE, subject.model, run.current()))
-
-
-def _overridden(old: Mapping[str, Any], new: Mapping[str, Any]) -> Iterator[str]:
-    """The dotted keys of ``old`` that do not survive when ``new`` is laid over it."""
-    from kuranet.pipeline.config import merge
-
-    def changed(before: Any, after: Any, path: str) -> Iterator[str]:
-        if isinstance(before, Mapping) and isinstance(after, Mapping):
-            for key, value in before.items():
-                yield from changed(value, after.get(key), f"{path}.{key}")
-        elif before != after:
-            yield path[1:]
-
-    return changed(old, merge(old, new), "")

@@ -9,6 +9,7 @@ from kuranet.cli.analyze import analyze
 from kuranet.cli.example import example
 from kuranet.cli.inspect import inspect
 from kuranet.cli.reproduce import reproduce
+from kuranet.cli.stability import stability
 from kuranet.version import __version__
 
 
@@ -29,7 +30,7 @@ class _Grouped(TyperCommand):
 app = typer.Typer(
     no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
 )
-for command in (example, inspect, analyze, reproduce):
+for command in (example, inspect, analyze, stability, reproduce):
     app.command(cls=_Grouped)(command)
 
 
@@ -52,5 +53,6 @@ def _kuranet(
       kuranet example brain.csv
       kuranet inspect brain.csv
       kuranet analyze brain.csv --out study
+      kuranet stability case39.m --out grid
       kuranet reproduce --out paper --quick
     """

@@ -53,7 +53,8 @@ def _option(key: str, heading: str) -> Parameter:
         f"{flag}/--no-{flag[2:]}" if switch and default else flag,
         *setting.flags,
         metavar=None if switch else metavar + "|FILE" * setting.by_node,
-        help=setting.help + (f" [default: {default}]" if default and not switch else ""),
+        help=setting.help
+        + (f" [default: {default if words else format(default, 'g')}]" if default and not switch else ""),
         rich_help_panel=heading,
     )
     kind: Any = Annotated[(bool | None) if switch else (str | None), option]

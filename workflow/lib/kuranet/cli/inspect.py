@@ -39,8 +39,8 @@ def inspect(given: Input, as_json: Annotated[bool, Option("--json", help="Print 
     )
 
 
-def describe(given: Input, subject: "Subject") -> str:
-    """The inspection as text, with the units and conventions in force."""
+def describe(given: Input, subject: "Subject", onset: bool = True) -> str:
+    """The inspection as text, with the units and conventions in force; or without all about the ``onset``."""
     from kuranet.store.quantities import term_sentences
 
     settings, model, found = subject.settings, subject.model, subject.found
@@ -52,7 +52,7 @@ def describe(given: Input, subject: "Subject") -> str:
         eigenvalue += f" {sign} {abs(imaginary):.6g}i"
     scaling = NORMALIZATIONS.get(settings.normalize or "", "not normalized")
     sentences = term_sentences(settings.model_dump(mode="json"), [sweep.column for sweep in settings.sweep])
-    rows = {
+    rows: dict[str, object] = {
         "File": f"{given.path} ({reading.format})",
         "Nodes": found.nodes,
         "Directed edges": found.edges,
@@ -69,6 +69,8 @@ def describe(given: Input, subject: "Subject") -> str:
         else None,
         **{term.name.title(): sentences[term.name] for term in model.terms if term.title != "noise"},
         "Delays": _delays(subject),
+    }
+    of_onset = {
         "Leading eigenvalue": eigenvalue,
         "Critical coupling k_c": _number(found.critical_coupling),
         "Mean-field coupling k_mf": _number(found.mean_field_coupling),
@@ -80,9 +82,10 @@ def describe(given: Input, subject: "Subject") -> str:
         "Gap to the next eigenvalue": _share(found.gap),
         "Trust in the best theory": f"{found.trust}: {found.trust_reason}",
     }
+    rows |= of_onset if onset else {}
     lines = [f"{name:<28}{value}" for name, value in rows.items() if value is not None]
-    remarks = [f"Note: {note}" for note in subject.notes + found.notes]
-    remarks += [f"Warning: {text}" for text in found.warnings]
+    remarks = [f"Note: {note}" for note in subject.notes + found.notes * onset]
+    remarks += [f"Warning: {text}" for text in found.warnings * onset]
     return "\n".join(map(printable, lines + [""] * bool(remarks) + remarks))
 
 
@@ -93,7 +96,9 @@ def _frequencies(subject: "Subject") -> str:
         assert subject.model.frequencies is not None
         return f"all equal to {subject.model.frequencies[0] / scale:g} {unit}"
     name = "measured" if rates.file else rates.distribution
-    return f"{name}, centre {shape.centre / scale:g} and width {shape.width / scale:g}, in {unit}"
+    # Of a balanced grid's centre, only rounding is left.
+    centre = shape.centre * (abs(shape.centre) > 1e-12 * shape.width) + 0
+    return f"{name}, centre {centre / scale:g} and width {shape.width / scale:g}, in {unit}"
 
 
 def _delays(subject: "Subject") -> str | None:

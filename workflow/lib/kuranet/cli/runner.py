@@ -15,15 +15,16 @@ from typing import TYPE_CHECKING, Any
 import yaml
 
 from kuranet.cli.progress import builds, failure, follow, snakemake_options, start_snakemake
-from kuranet.errors import InputError
+from kuranet.errors import InputError, printable
 from kuranet.pipeline import worker
 from kuranet.pipeline.worker import WORKFLOW
 from kuranet.store.files import read_metadata, refuse_newer, write_text
 
 if TYPE_CHECKING:
+    from kuranet.cli.subject import Subject
     from kuranet.pipeline.plan import Plan
 
-# The name of the one example of `analyze`.
+# The name of the one example of `analyze` and `stability`.
 EXAMPLE = "network"
 IDENTITY = ".input.json"
 
@@ -47,12 +48,21 @@ def paper_config() -> dict[str, Any]:
 class Run:
     """One use of the workflow in the folder ``out``. The file ``overlay`` is laid over the ``settings``."""
 
-    def __init__(self, out: Path, settings: dict[str, Any], overlay: Path | None = None) -> None:
-        self.out, self.state = out, out / ".kuranet"
+    def __init__(
+        self, out: Path, settings: dict[str, Any], overlay: Path | None = None, command: str = ""
+    ) -> None:
+        self.out, self.state, self.command = out, out / ".kuranet", command
         self.layers = [settings, *([read_config(overlay)] if overlay else [])]
         self.results = out / str((settings | self.layers[-1]).get("results", "results"))
         self.held: list[int] = []
         self.said: list[str] = []  # The notes that the command has printed already.
+
+    def tell(self, subject: "Subject", description: str, notes: list[str]) -> None:
+        """Print what was read and the command's own ``notes``, and keep all notes for the report."""
+        self.said = [*subject.notes, *notes]
+        if report := subject.report:
+            self.layers[0]["report"] = {"command": report.command, "notes": [*report.notes, *self.said]}
+        print(description, *(f"Note: {printable(note)}" for note in notes), sep="\n", flush=True)
 
     def execute(
         self,
@@ -107,7 +117,9 @@ class Run:
             part if isinstance(part := example.get(key), dict) else {} for key in ("network", "frequencies")
         )
         network = file_entry(network) if network.get("file") else network
-        return _identity_of(network, with_checksum(measured) if measured.get("file") else {})
+        found = _identity_of(network, with_checksum(measured) if measured.get("file") else {})
+        # The one command's model would replace the other's, and with it all that was computed for it.
+        return found | ({"command": "stability"} if self.command == "stability" else {})
 
     def _stored_identity(self, record: Path) -> dict[str, Any] | None:
         with suppress(OSError, ValueError, AttributeError):
@@ -115,7 +127,10 @@ class Run:
         # A copy may have left the hidden record behind.
         for path in self.results.glob(f"realizations/{EXAMPLE}/**/frequencies.parquet"):
             source = read_metadata(path)["parameters"]
-            return _identity_of(source["network"], source["frequencies"])
+            kicked = path.with_name("trials").is_dir() and not path.with_name("properties.parquet").exists()
+            return _identity_of(source["network"], source["frequencies"]) | (
+                {"command": "stability"} if kicked else {}
+            )
         return None
 
     @cached_property
@@ -154,7 +169,7 @@ class Run:
             return []
         if not force:
             raise InputError(
-                f"{self.results} holds the results of another input, or of other reading options. "
+                f"{self.results} holds the results of another input or command, or of other reading options. "
                 "Choose another --out, or add --force to replace them."
             )
         plan = self.plan

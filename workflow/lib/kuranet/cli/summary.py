@@ -1,4 +1,4 @@
-"""What ``analyze`` prints at its end: the numbers, then the answer in words."""
+"""What a command prints at its end: the numbers, then the answer in words."""
 
 import textwrap
 from collections.abc import Iterator
@@ -12,6 +12,7 @@ from kuranet.model import Model
 from kuranet.report import answer
 from kuranet.report.dynamics import describe_strain
 from kuranet.report.phrases import present, when
+from kuranet.report.stability import has_stability, weakest_table
 from kuranet.store.quantities import listed, sentence
 from kuranet.store.results import Results, open_results
 from kuranet.store.tables import SET_R, within_validity
@@ -43,14 +44,18 @@ def summarize(folder: Path, example: str, model: Model, current: set[str]) -> st
     if example not in results.examples:
         return f"\nTables: {folder / 'tables'}"
     results = results.select(example)
-    mapped = len(results.first.summary) < len(results.summary)
-    table = _map(results) if mapped else _curve(results)
-    *found, _what_was_read = answer(results)
-    paragraphs = [*found, *_uncoupled(results, model), *_weak_points(results), " ".join(_left_out(results))]
-    files = {"Report": "report.html", "Figure": f"figures/{example}.png", "Tables": "tables"}
+    *paragraphs, _what_was_read = answer(results)
+    tables = []
+    if results.has_curves:
+        tables.append(_map(results) if len(results.first.summary) < len(results.summary) else _curve(results))
+        paragraphs += [*_uncoupled(results, model), *_weak_points(results), " ".join(_left_out(results))]
+    if has_stability(results):
+        tables.append(_shown("The weakest nodes", weakest_table(results)))
+    figure = f"figures/{example}{when(not results.has_curves, '_stability')}.png"
+    files = {"Report": "report.html", "Figure": figure, "Tables": "tables"}
     places = [f"{name}: {folder / path}" for name, path in files.items() if path in current]
     wrapped = [textwrap.fill(printable(text), WIDTH, break_on_hyphens=False) for text in paragraphs if text]
-    return "\n" + "\n\n".join([table, *wrapped, "\n".join(map(printable, places))])
+    return "\n" + "\n\n".join([*tables, *wrapped, "\n".join(map(printable, places))])
 
 
 def _cells(rows: pd.DataFrame, measure: str, flagged: bool = True) -> list[str]:

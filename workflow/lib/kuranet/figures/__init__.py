@@ -15,6 +15,7 @@ from kuranet.figures.pictures import (
     plot_theories,
     plot_time_series,
 )
+from kuranet.figures.stability import plot_stability, stability_figure
 
 __all__ = [
     "KINDS",
@@ -24,6 +25,7 @@ __all__ = [
     "plot_order",
     "plot_phase_locking",
     "plot_sets",
+    "plot_stability",
     "plot_theories",
     "plot_time_series",
 ]
@@ -35,6 +37,7 @@ KINDS = {
     "spectrum": paper.spectrum,
     "overview": overview.overview,
     "map": maps.parameter_map,
+    "stability": stability_figure,
     "cases": studies.cases,
     "phase_lags": studies.phase_lags,
     "finite_degree": studies.finite_degree,

@@ -98,7 +98,7 @@ def plot_sets(results: Results) -> Figure:
         x, rows = coupling_axis(sheet, axes, rows)
         for name, colour in zip(sets[:MOST_SETS], COLOURS, strict=False):
             # A legend takes $ for mathematics, and hides a label that starts with _.
-            label = _short(name[len(SET_R) :], 22).replace("$", r"\$")
+            label = short(name[len(SET_R) :], 22).replace("$", r"\$")
             axes.plot(rows[x], rows[f"{name}_mean"], "o-", color=colour, markersize=2.5, label=f" {label}")
         axes.plot(rows[x], rows["global_r_mean"], **sheet.line("simulation", label="Whole network"))
         axes.set(ylabel="Order R within the set", ylim=(-0.03, 1.03))
@@ -234,8 +234,8 @@ def plot_importance(results: Results) -> Figure:
         _table(results, f"{kind}_importance").nlargest(MOST_RANKED, "change") for kind in ("node", "edge")
     )
     names = (
-        [_short(name, 16) for name in nodes["node"]],
-        [f"{_short(a, 11)} → {_short(b, 11)}" for a, b in zip(edges["source"], edges["target"], strict=True)],
+        [short(name, 16) for name in nodes["node"]],
+        [f"{short(a, 11)} → {short(b, 11)}" for a, b in zip(edges["source"], edges["target"], strict=True)],
     )
     with _drawing(results, 2, height=0.2 * max(len(nodes), len(edges)) + 0.1) as (_, figure, panels):
         figure.subplots_adjust(left=0.03, wspace=0.1)
@@ -297,7 +297,7 @@ def _drawing(
         yield sheet, figure, panels
 
 
-def _short(name: object, length: int) -> str:
+def short(name: object, length: int) -> str:
     text = printable(name)
     return text if len(text) <= length else f"{text[: length // 2]}…{text[length // 2 + 1 - length :]}"
 

@@ -26,6 +26,7 @@ from kuranet.generators import FAMILIES, Lags, Signs
 from kuranet.network import NORMALIZATIONS
 from kuranet.pipeline.entries import STRICT, Section, Terms, numbered
 from kuranet.readers.options import ReadOptions
+from kuranet.simulation.basins.settings import StabilitySettings
 from kuranet.simulation.settings import SETTINGS, SimulationSettings
 from kuranet.spectrum import FULL_SPECTRUM_LIMIT
 from kuranet.store.keys import column_of
@@ -46,6 +47,13 @@ def _one_of(table: Mapping[str, Any]) -> AfterValidator:
         return name
 
     return AfterValidator(check)
+
+
+def _switched(section: Any) -> Any:
+    """True stands for a section with all of its defaults, and false for none."""
+    if isinstance(section, bool | str):
+        return {} if TypeAdapter(bool).validate_python(section) else None
+    return section
 
 
 def _check_name(name: str) -> str:
@@ -167,7 +175,21 @@ class Example(Swept, Shared):
     record: Record | None = None
     sets: Sets | None = None
     connectivity: Connectivity | None = None
+    stability: StabilitySettings | None = None
     extension: bool = False
+
+    @field_validator("stability", mode="before")
+    @classmethod
+    def _switch(cls, stability: Any) -> Any:
+        if isinstance(stability, Mapping) and isinstance(nodes := stability.get("nodes"), list):
+            # A config names its nodes, also where the names are numbers.
+            return {**stability, "nodes": sorted({*map(str, nodes)})}
+        return _switched(stability)
+
+    @property
+    def has_curves(self) -> bool:
+        """False for an example that is only kicked."""
+        return bool(self.simulate or self.theories or not self.stability)
 
     @field_validator("network")
     @classmethod
@@ -218,7 +240,14 @@ class Example(Swept, Shared):
 
 class Figure(Section):
     kind: Literal[
-        "ensemble_and_single", "signed", "tracking", "spectrum", "overview", "map", "fluctuation_parts"
+        "ensemble_and_single",
+        "signed",
+        "tracking",
+        "spectrum",
+        "overview",
+        "map",
+        "fluctuation_parts",
+        "stability",
     ]
     example: Name
     theories: list[TheoryName] | None = None
@@ -273,9 +302,7 @@ class Config(Shared):
     @field_validator("report", mode="before")
     @classmethod
     def _switch(cls, report: Any) -> Any:
-        if isinstance(report, bool | str):
-            return {} if TypeAdapter(bool).validate_python(report) else None
-        return report
+        return _switched(report)
 
     def example(self, where: str, *layers: Mapping[str, Any]) -> Example:
         """An example from the shared keys with ``layers`` laid over them."""

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from functools import cache, cached_property
+from math import ceil
 from typing import Any
 
 from kuranet.errors import InputError
@@ -10,12 +11,14 @@ from kuranet.pipeline.fingerprints import code_checksum, digest
 from kuranet.pipeline.job import Job
 from kuranet.pipeline.numerics import version_of
 from kuranet.pipeline.plan import Plan
+from kuranet.simulation.basins.settings import BLOCK
+from kuranet.simulation.basins.settings import TABLES as STABILITY_TABLES
 from kuranet.terms import SECTIONS
 from kuranet.theory.registry import THEORIES
 
 Files = dict[str, Any]
 MAIN_TABLES = ("order_parameter", "summary", "networks")
-FURTHER_TABLES = ("recordings", "phase_locking", "node_importance", "edge_importance")
+FURTHER_TABLES = ("recordings", "phase_locking", "node_importance", "edge_importance", *STABILITY_TABLES)
 # The tables of an example with the further theories of one figure are those of EXAMPLE+FIGURE.
 FURTHER = "+"
 
@@ -81,6 +84,37 @@ class Graph:
         names = {"recordings": "recording", "phases": "phases", "phase_locking": "phase_locking"}
         return self._on_network("record", parameters, example, realization, **names)
 
+    def locked_state(self, example: str, realization: str) -> Task:
+        names = {name: name for name in ("locked_state", "locked_edges")}
+        coupling = {"coupling": self._study(example)["coupling"]}
+        return self._on_network("find_locked_state", coupling, example, realization, **names)
+
+    def trials(self, example: str, realization: str, block: str) -> Task:
+        """A block is always whole, and knows nothing of how many are wanted."""
+        study, (_, folder, keys) = self._study(example), self._place(example, realization)
+        del study["trials"]
+        state = {"locked_state": self.locked_state(example, realization).outputs["locked_state"]}
+        inputs, outputs = (
+            self.network(example, realization).outputs | state,
+            {"output": f"{folder}/trials/{block}.parquet"},
+        )
+        return self._task("run_trials", {"study": study, "block": int(block)}, inputs, outputs, **keys)
+
+    def stability_tables(self, example: str) -> Task:
+        count, places = self._study(example)["trials"], [at for at, _ in self._realizations(example)]
+        blocks = [str(block) for block in range(ceil(count / BLOCK))]
+        inputs = {
+            "blocks": [
+                self.trials(example, at, block).outputs["output"] for at in places for block in blocks
+            ],
+            "states": [self.locked_state(example, at).outputs["locked_state"] for at in places],
+            "edges": [self.locked_state(example, at).outputs["locked_edges"] for at in places],
+        }
+        outputs = {table: f"tables/examples/{example}/{table}.parquet" for table in STABILITY_TABLES}
+        return self._task(
+            "tabulate_stability", {"trials": count, "swept": self.plan.swept(example)}, inputs, outputs
+        )
+
     def spectrum(self, example: str) -> Task:
         return self._on_first_network("compute_spectrum", example, output="spectrum")
 
@@ -90,6 +124,8 @@ class Graph:
 
     def example_tables(self, example: str) -> Task:
         name, _, figure = example.partition(FURTHER)
+        if not self.plan.examples[name].has_curves:
+            raise InputError(f"example {name} has no simulation and no theory")
         further = self.plan.figures[figure].theories or [] if figure else []
         inputs: Files = {
             "curves": self._curves(name, lambda method: True, *further),
@@ -152,9 +188,8 @@ class Graph:
             options |= figure.model_dump() | {"swept": plan.swept(figure.example), "settings": settings}
             further = figure.extension and set(figure.theories or ()) - set(example.theories)
             own = figure.example + (FURTHER + name) * bool(further)
-            makers = [
-                self.spectrum(figure.example) if figure.kind == "spectrum" else self.example_tables(own)
-            ]
+            maker = {"spectrum": self.spectrum, "stability": self.stability_tables}.get(figure.kind)
+            makers = [maker(figure.example) if maker else self.example_tables(own)]
         tables = [path for maker in makers for path in maker.outputs.values()]
         outputs = {form: f"figures/{name}.{form}" for form in ("pdf", "png")}
         return self._task("plot", options, {"tables": tables}, outputs)
@@ -179,7 +214,8 @@ class Graph:
 
     def all_tables(self) -> list[str]:
         """Those, and the main tables of each example that is run."""
-        own = (path for name in self.plan.run for path in self.example_tables(name).outputs.values())
+        swept = (name for name in self.plan.run if self.plan.examples[name].has_curves)
+        own = (path for name in swept for path in self.example_tables(name).outputs.values())
         return [*self.tables(), *own]
 
     def _has(self, name: str, table: str) -> bool:
@@ -189,14 +225,18 @@ class Graph:
                 method for variant in self.plan.variants[name] for method in self.plan.methods(variant)
             )
             return bool(example.node_table) and any(map(_resolves_nodes, methods))
-        asked = (example.record, example.record, example.importance, example.importance, example.spectrum)
-        return bool(dict(zip((*FURTHER_TABLES, "spectrum"), asked, strict=True)).get(table, True))
+        asked = dict.fromkeys(("recordings", "phase_locking"), bool(example.record))
+        asked |= dict.fromkeys(("node_importance", "edge_importance"), example.importance)
+        asked |= dict.fromkeys(STABILITY_TABLES, bool(example.stability)) | {"spectrum": example.spectrum}
+        return asked.get(table, example.has_curves)
 
     def _parts(self, name: str, table: str) -> list[str]:
         if table in ("recordings", "phase_locking"):
             return [self.recording(name, at).outputs[table] for at, _ in self._realizations(name, 1)]
         if table == "spectrum":
             return [self.spectrum(name).outputs["output"]]
+        if table in STABILITY_TABLES:
+            return [self.stability_tables(name).outputs[table]]
         return [(self.example_tables if table in MAIN_TABLES else self.importance)(name).outputs[table]]
 
     def _joined(self, table: str) -> str:
@@ -231,6 +271,11 @@ class Graph:
             f"realizations/{example}/{realization}",
             {"example": example, "realization": int(number)},
         )
+
+    def _study(self, example: str) -> Job:
+        if not (study := self.plan.examples[example].stability):
+            raise InputError(f"example {example} has no key stability, which says how to kick it")
+        return asdict(study)
 
     def _sweep(self, example: str) -> Job:
         settings = self.plan.examples[example]

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from kuranet.errors import InputError
 from kuranet.pipeline.freshness import Freshness, made_from
-from kuranet.pipeline.graph import FURTHER_TABLES, Graph
+from kuranet.pipeline.graph import FURTHER_TABLES, MAIN_TABLES, Graph
 from kuranet.pipeline.ownership import own_files
 from kuranet.store.files import DAMAGED, FOREIGN
 from kuranet.theory.registry import THEORIES
@@ -14,9 +14,10 @@ from kuranet.theory.registry import THEORIES
 
 def unwanted_tables(graph: Graph) -> list[str]:
     """Those that no example asks for any more."""
-    names = {"nodes", *FURTHER_TABLES} - set(graph.wanted())
+    names = {"nodes", *MAIN_TABLES, *FURTHER_TABLES} - set(graph.wanted())
     patterns = [f"tables/{name}.parquet" for name in names]
-    patterns += [f"tables/examples/{name}/*_importance.parquet" for name in graph.plan.run]
+    own = (*MAIN_TABLES, *FURTHER_TABLES)
+    patterns += [f"tables/examples/{name}/{table}.parquet" for name in graph.plan.run for table in own]
     graph.tables()
     return [path for path in own_files(graph.root, *patterns) if path not in graph.producers]
 

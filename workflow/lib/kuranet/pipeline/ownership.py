@@ -18,16 +18,16 @@ from kuranet.store.files import DAMAGED, FOREIGN, MARK, PROVENANCE, mark_of
 from kuranet.theory.registry import THEORIES
 
 _TABLE = "|".join([*MAIN_TABLES, *FURTHER_TABLES, "spectrum", "nodes", "claims", "measures"])
-_JOB = "|".join(["properties", "simulation", "recording", *THEORIES])
+_JOB = "|".join(["properties", "simulation", "recording", "locked_state", r"trials/\d+", *THEORIES])
 _DRAW = r"(?P<name>[^/]+)/\d+(/\w+=[-+.e0-9]+)*"
 # ``name`` is that of an example, a figure or a study.
 _PLACES = [
-    rf"realizations/{_DRAW}/(network\.npz|({_JOB}|frequencies|phases|phase_locking)\.parquet)",
+    rf"realizations/{_DRAW}/(network\.npz|({_JOB}|frequencies|phases|phase_locking|locked_edges)\.parquet)",
     rf"tables/((examples|studies)/(?P<name>[^/+]+)(\+[^/]+)?/)?({_TABLE})\.parquet",
     r"figures/(?P<name>[^/]+)\.(pdf|png)",
     rf"report(/({_TABLE}))?\.html|claims\.md|{PROVENANCE}|logs/(report|tables/({_TABLE}))\.log",
     rf"logs/{_DRAW}/({_JOB}|network)\.log",
-    r"logs/(?P<name>[^/+]+)(\+[^/]+)?/(tables|spectrum|importance)\.log",
+    r"logs/(?P<name>[^/+]+)(\+[^/]+)?/(tables|spectrum|importance|stability)\.log",
     r"logs/(figures|studies)/(?P<name>[^/]+)\.log",
 ]
 

@@ -103,6 +103,9 @@ class Plan:
         couplings = np.multiply(example.record.couplings, unit)
         return found.scales.recorded_steps(couplings, *settings, example.record.model_dump())
 
+    def trial_stages(self, variant: str) -> float:
+        return 1e5
+
     def _require_feasible(self, variant: str) -> None:
         example, where = self.settings(variant), f"example {variant}"
         if example.simulate and (example.simulation.duration or example.simulation.transient):
@@ -133,6 +136,8 @@ class Plan:
     def methods(self, variant: str, *further: str) -> list[str]:
         """The simulation unless it is off, and those of its own and ``further`` theories that apply."""
         example = self.settings(variant)
+        if not example.has_curves:
+            return []
         if example.couplings.unit == "critical" and (reason := self.survey(variant).no_unit):
             raise InputError(f"example {variant}: {reason}. Give its couplings with unit: absolute.")
         theories = [
@@ -186,7 +191,7 @@ class Plan:
         self.examples[name] = self.settings(name)
 
     def _all_figures(self) -> dict[str, Figure]:
-        """The configured figures, and an overview or a map of each example that has none."""
+        """The configured figures, an overview or a map of each example that has none, and its stability."""
         figures = dict(self.config.figures)
         for name, figure in figures.items():
             example = self.examples[figure.example]
@@ -196,14 +201,22 @@ class Plan:
                 )
             if figure.kind == "map" and not example.sweep:
                 raise InputError(f"config key figures.{name}: a map needs an example with a sweep")
-            if figure.kind not in ("map", "spectrum") and len(self.variants[figure.example]) > 1:
+            if not (example.stability if figure.kind == "stability" else example.has_curves):
+                raise InputError(
+                    f"config key figures.{name}: {figure.example} has nothing of this kind to show"
+                )
+            if figure.kind not in ("map", "spectrum", "stability") and len(self.variants[figure.example]) > 1:
                 raise InputError(f"config key figures.{name}: only a map can show an example with a sweep")
         shown = {
             figure.example
             for figure in figures.values()
-            if not figure.extension or self.examples[figure.example].extension
+            if figure.kind != "stability"
+            and (not figure.extension or self.examples[figure.example].extension)
         }
-        for name in sorted(self.examples.keys() - shown):
+        for name, example in self.examples.items():
+            if example.stability:
+                figures.setdefault(f"{name}_stability", Figure(kind="stability", example=name))
+        for name in sorted(name for name in self.examples.keys() - shown if self.examples[name].has_curves):
             if name in figures:
                 raise InputError(f"config key figures.{name}: the example {name} needs this name for its own")
             figures[name] = Figure(kind="map" if len(self.variants[name]) > 1 else "overview", example=name)

@@ -13,6 +13,7 @@ from typing import Any
 from kuranet.errors import InputError
 from kuranet.pipeline.fingerprints import PACKAGE
 from kuranet.pipeline.freshness import Freshness
+from kuranet.pipeline.graph import STABILITY_TABLES
 from kuranet.pipeline.importing import files_in
 from kuranet.pipeline.leftovers import left_behind, unwanted_tables
 from kuranet.pipeline.ownership import own_files
@@ -80,7 +81,10 @@ def _made_otherwise(freshness: Freshness) -> set[str]:
                 case ("tables", "studies", name, _):
                     graph.study_tables(name)
                 case ("tables", "examples", name, table):
-                    (graph.spectrum if table == "spectrum" else graph.example_tables)(name)
+                    makers = {"spectrum": graph.spectrum} | dict.fromkeys(
+                        STABILITY_TABLES, graph.stability_tables
+                    )
+                    makers.get(table, graph.example_tables)(name)
                 case (*_, "claims"):
                     graph.claims()
                 case ("report",) if plan.config.report:

@@ -4,13 +4,14 @@ from collections.abc import Iterable
 from math import ceil
 
 from kuranet.pipeline.plan import Plan
+from kuranet.simulation.basins.settings import BLOCK
 from kuranet.simulation.settings import most_samples
 
 # Below this many edges a thread, threads spend their time waiting for each other.
 EDGES_PER_THREAD = 2_000_000
 MOST_THREADS = 16
 # Python with its libraries; the simulator also loads a compiler, and may have to run it.
-BASE_MB = {"simulation": 700, "recording": 700, "theory": 700, "other": 500}
+BASE_MB = {"simulation": 700, "recording": 700, "trials": 700, "theory": 700, "other": 500}
 BASE_MINUTES = 3
 
 
@@ -72,6 +73,17 @@ def _work(plan: Plan, stage: str, name: str) -> tuple[float, float]:
             return 100 * edges + 2500 * nodes + states + min(
                 1500 * nodes * couplings, 1e9
             ), 6e-6 * visits * couplings
+        case "trials" | "kicks":
+            assert example.stability
+            study = example.stability
+            kicked = len(study.nodes or ()) or nodes
+            if stage == "kicks":
+                rows = kicked * study.trials * example.realizations * len(plan.variants[name])
+                return 400 * rows, 2e-6 * rows
+            # As if every trial ran to its end, sixteen side by side.
+            return 200 * edges + 2500 * nodes, ceil(BLOCK * kicked / 16) * plan.trial_stages(
+                name
+            ) * visits * 1e-9
         case "spectrum":
             return 50 * edges + 50 * nodes**2, 4e-9 * nodes**3
         case "nodes":

@@ -216,5 +216,9 @@ def _task(rule: Callable[..., Task], fixed: tuple[str, ...], wildcards: Any) -> 
     named = dict(wildcards.items())
     return rule(
         *fixed,
-        *(named[name] for name in ("example", "realization", "theory", "table", "study") if name in named),
+        *(
+            named[name]
+            for name in ("example", "realization", "theory", "block", "table", "study")
+            if name in named
+        ),
     )

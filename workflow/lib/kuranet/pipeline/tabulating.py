@@ -8,9 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from kuranet.errors import InputError
 from kuranet.pipeline.job import NODE_COLUMNS, Job, metadata_of
+from kuranet.simulation.basins.settings import TABLES
+from kuranet.simulation.basins.shares import shares_of
 from kuranet.store.files import read_metadata, read_table, write_table, write_text
 from kuranet.store.tables import compare, locking_couplings, summarize
 
@@ -56,6 +59,18 @@ def _common_columns(curves: list[pa.Table]) -> list[pa.Table]:
         curve.select([name for name in curve.column_names if name in common[curve["method"][0].as_py()]])
         for curve in curves
     ]
+
+
+def tabulate_stability(
+    job: Job, blocks: list[Path], states: list[Path], edges: list[Path], **outputs: Path
+) -> None:
+    """One example's trials, without those beyond the number asked for, and each node's share of returns."""
+    parts, sources = _read(job, blocks)
+    trials = _joined(parts).filter(pc.field("trial") < job["trials"])
+    shares = shares_of(trials.to_pandas(), ["example", "realization", *job["swept"]])
+    locked = (_joined(_read(job, paths)[0]) for paths in (states, edges))
+    for name, rows in zip(TABLES, (shares, trials, *locked), strict=True):
+        _save(job, sources, outputs[name], rows)
 
 
 def join_tables(job: Job, parts: list[Path], output: Path, page: Path | None = None) -> None:

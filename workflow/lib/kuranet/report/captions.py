@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from matplotlib.figure import Figure
 
-from kuranet.figures import pictures
+from kuranet.figures import pictures, plot_stability
 from kuranet.report.phrases import present, theory_name, when
 from kuranet.store.quantities import sentence
 from kuranet.store.results import Results
@@ -19,6 +19,15 @@ class Picture:
     title: str
     caption: str
     folded: bool = False
+
+
+STABILITY = Picture(
+    plot_stability,
+    "Basin stability",
+    "(a) Dark nodes survive the fewest kicks, and any white ones were not kicked. Distances follow the number"
+    " of edges between nodes, and are not geographic. (b) Lines are one standard error, and hatching is the"
+    " share of undecided trials. (c) Each mark is one trial.",
+)
 
 
 def captioned_pictures(results: Results) -> Iterator[Picture]:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from kuranet.report.phrases import counted, present, theory_name
+from kuranet.report.stability import stability_methods
 from kuranet.simulation.settings import SETTINGS
 from kuranet.store.quantities import conventions, listed, number
 from kuranet.store.results import Results
@@ -11,7 +12,7 @@ from kuranet.store.results import Results
 
 def describe_methods(results: Results) -> Iterator[str]:
     """Sentences from which a reader could repeat the run of one example."""
-    settings, summary, units = results.settings, results.summary, results.units
+    settings, units = results.settings, results.units
     yield (
         "The phase θ_n of node n follows dθ_n = [ω_n + k Σ_m |A_nm| sin(θ_m(t − τ_nm) − θ_n + α_nm)] dt +"
         " √(2D) dW_n, with natural frequency ω_n, weight A_nm of the edge from m to n, delay τ_nm, phase lag"
@@ -21,15 +22,7 @@ def describe_methods(results: Results) -> Iterator[str]:
         yield "The settings are not on record, as these tables were not all made with the same ones."
     else:
         yield from conventions(settings, results.swept)
-        if not any(present(results.networks, "mean_delay")):
-            yield "There are no delays."
-        elif not any((settings.get("delays") or {}).values()) and not {"mean_delay", "speed", "delay"} & {
-            *results.swept
-        }:
-            yield (
-                "Delays were read, with a mean of"
-                f" {units.amount('mean_delay', results.networks['mean_delay'].mean())}."
-            )
+        yield from _delays(results) if results.has_curves else ["There are no delays."]
         if "family" in settings["network"]:
             drawn = {key: settings[key] for key in ("network", "signs", "lags") if settings.get(key)}
             yield (
@@ -37,6 +30,29 @@ def describe_methods(results: Results) -> Iterator[str]:
                 f" {'; '.join(f'{key} with {_entries(entry)}' for key, entry in drawn.items())}."
             )
     yield "Time is in seconds." if units.hertz else "Time is in the unit that the frequencies imply."
+    yield from _sweep(results) if results.has_curves else ()
+    yield from stability_methods(results)
+    if version := results.provenance.get("package_version"):
+        git = results.provenance.get("git")
+        commit = f" (commit {git['commit'][:7]}{', modified' * git['modified']})" if git else ""
+        yield f"The software is kuranet {version}{commit}."
+
+
+def _delays(results: Results) -> Iterator[str]:
+    settings, units = results.settings, results.units
+    if not any(present(results.networks, "mean_delay")):
+        yield "There are no delays."
+    elif not any((settings.get("delays") or {}).values()) and not {"mean_delay", "speed", "delay"} & {
+        *results.swept
+    }:
+        yield (
+            "Delays were read, with a mean of"
+            f" {units.amount('mean_delay', results.networks['mean_delay'].mean())}."
+        )
+
+
+def _sweep(results: Results) -> Iterator[str]:
+    settings, summary, units = results.settings, results.summary, results.units
     count = int(results.first.summary.groupby("method").size().max())
     span = units.span("coupling", summary["coupling"])
     if settings.get("couplings", {}).get("unit") == "critical":
@@ -68,10 +84,6 @@ def describe_methods(results: Results) -> Iterator[str]:
             "The global order R is the time mean of |Σ_n exp iθ_n| / N, and the metastability its standard"
             " deviation."
         )
-    if version := results.provenance.get("package_version"):
-        git = results.provenance.get("git")
-        commit = f" (commit {git['commit'][:7]}{', modified' * git['modified']})" if git else ""
-        yield f"The software is kuranet {version}{commit}."
 
 
 def _simulation(results: Results, settings: Mapping[str, Any], runs: Any) -> Iterator[str]:

@@ -15,6 +15,7 @@ from kuranet.report.head import HEAD
 from kuranet.report.methods import describe_methods
 from kuranet.report.phrases import present, when
 from kuranet.report.sentences import TRUST, WHERE, sections
+from kuranet.report.stability import KICKS, weakest_table
 from kuranet.store.files import write_text
 from kuranet.store.quantities import sentence
 from kuranet.store.results import Results
@@ -70,7 +71,8 @@ def write_report(results: Results, path: str | Path) -> None:
 
 def _title(results: Results) -> str:
     file = results.settings.get("network", {}).get("file")
-    return f"Synchronization on {Path(file).name if file else results.example}"
+    topic = "Synchronization on" if results.has_curves else "Basin stability of"
+    return f"{topic} {Path(file).name if file else results.example}"
 
 
 def _example(results: Results) -> Iterator[str]:
@@ -80,19 +82,22 @@ def _example(results: Results) -> Iterator[str]:
         yield from (_prose("p", text) for text in paragraphs)
         if heading == WHERE:
             yield _prose("aside", TERMS)
+        if heading == KICKS:
+            yield weakest_table(results).to_html(index=False, border=0)
         if heading == TRUST and (remarks := _remarks(results)):
             items = "".join(_prose("li", text) for text in remarks)
             yield f"<details><summary>Warnings and notes ({len(remarks)})</summary><ul>{items}</ul></details>"
     yield _tag("h2", "Pictures")
     # The sentences alone should not wait for Matplotlib.
-    from kuranet.report.captions import captioned_pictures
+    from kuranet.report.captions import STABILITY, captioned_pictures
 
-    for picture in captioned_pictures(results):
+    for picture in [*(captioned_pictures(results) if results.has_curves else ()), STABILITY]:
         if figure := _figure(results, picture):
             yield (
                 f"<details><summary>{picture.title}</summary>{figure}</details>" if picture.folded else figure
             )
-    yield from (_prose("p", text) for text in describe_strain(results))
+    if results.has_curves:
+        yield from (_prose("p", text) for text in describe_strain(results))
     yield _tag("h2", "Methods") + _prose("p", " ".join(describe_methods(results)))
 
 

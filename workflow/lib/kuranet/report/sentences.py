@@ -7,6 +7,7 @@ from kuranet.errors import printable
 from kuranet.report.branches import describe_hysteresis
 from kuranet.report.dynamics import describe_sweep
 from kuranet.report.phrases import counted, percent, present, theory_name, when
+from kuranet.report.stability import KICKS, describe_stability, has_stability, sizes
 from kuranet.store.quantities import listed, number, sentence
 from kuranet.store.results import Results
 from kuranet.store.tables import CLEAR_OF_ONSET, EXPANSIONS, compared_points, settled
@@ -44,16 +45,18 @@ def answer(results: Results) -> list[str]:
 
 def sections(results: Results) -> dict[str, list[str]]:
     """One example's paragraphs under their headings."""
-    found = {
-        WHERE: [*describe_hysteresis(results), *_map(results), *describe_sweep(results.first)],
-        TRUST: [
-            *(sentence(f"Warning: {text}") for text in results.warnings),
+    found, warned = {}, [sentence(f"Warning: {text}") for text in results.warnings]
+    if results.has_curves:
+        found[WHERE] = [*describe_hysteresis(results), *_map(results), *describe_sweep(results.first)]
+        found[TRUST] = [
+            *warned,
             " ".join(_trust(results)),
             " ".join(_theories(results)),
             " ".join([*_unsettled(results), *_halved_step(results)]),
-        ],
-        READ: [" ".join([*_reading(results), *_notes(results)])],
-    }
+        ]
+    if has_stability(results):
+        found[KICKS] = [*describe_stability(results), *warned * (not found)]
+    found[READ] = [" ".join([*_reading(results), *_notes(results)])]
     return {title: [printable(text) for text in texts if text] for title, texts in found.items()}
 
 
@@ -191,7 +194,8 @@ def _halved_step(results: Results) -> Iterator[str]:
 
 
 def _reading(results: Results) -> Iterator[str]:
-    networks, entry = results.networks, results.settings.get("network", {})
+    networks = results.networks if results.has_curves else sizes(results)
+    entry = results.settings.get("network", {})
     reading = results.provenance.get("reading", {}).get(results.example) or {}
     size = listed(
         [

@@ -1,6 +1,7 @@
 """Every declared setting by its key in the config, and the names that follow from a key."""
 
 from kuranet.checks.settings import Setting
+from kuranet.simulation.basins.settings import SETTINGS as OF_STABILITY
 from kuranet.simulation.settings import SETTINGS
 from kuranet.terms import SECTIONS
 
@@ -17,7 +18,9 @@ TERM_KEYS = {
     if one.flagged
 }
 SIMULATION_KEYS = {dotted("simulation", key): one for key, one in SETTINGS.items()}
-KEYS: dict[str, Setting] = TERM_KEYS | SIMULATION_KEYS
+STABILITY_KEYS = {dotted("stability", key): one for key, one in OF_STABILITY.items()}
+# Of two keys with one flag, ``--sweep`` means the later.
+KEYS: dict[str, Setting] = TERM_KEYS | STABILITY_KEYS | SIMULATION_KEYS
 
 
 def column_of(key: str) -> str:
@@ -27,4 +30,4 @@ def column_of(key: str) -> str:
 
 def flag_of(key: str) -> str:
     """The flag of a declared key."""
-    return "--" + column_of(key).removeprefix("simulation_").replace("_", "-")
+    return "--" + column_of(key).removeprefix("simulation_").removeprefix("stability_").replace("_", "-")

@@ -96,7 +96,7 @@ class Results(Mapping[str, pd.DataFrame]):
         >>> open_results("results").select("signed").summary  # doctest: +SKIP
         """
         wanted = dict(at or {}) | ({} if example is None else {"example": example})
-        curves = self.order_parameter if wanted.keys() - {"example"} else None
+        curves = self[self._leading] if wanted.keys() - {"example"} else None
         for column, value in wanted.items():
             if curves is not None and column not in curves:
                 raise InputError(f"{self.folder} has no column {column!r} to select by")
@@ -111,9 +111,18 @@ class Results(Mapping[str, pd.DataFrame]):
         """The names of the examples that have tables. ``analyze`` makes one, called "network"."""
         if "example" in self.selection:
             return [self.selection["example"]]
-        if "networks" in self:
-            return list(self.networks["example"].unique())
+        if joined := [self[name]["example"] for name in ("networks", "stability") if name in self]:
+            return list(pd.concat(joined).unique())
         return sorted(path.parent.name for path in self.folder.glob("tables/examples/*/networks.parquet"))
+
+    @property
+    def has_curves(self) -> bool:
+        """False where there was no sweep over couplings, but only a study of stability."""
+        return "summary" in self and not self.summary.empty
+
+    @property
+    def _leading(self) -> str:
+        return "order_parameter" if self.has_curves else "stability"
 
     @property
     def example(self) -> str:
@@ -138,7 +147,9 @@ class Results(Mapping[str, pd.DataFrame]):
     @property
     def warnings(self) -> list[str]:
         """What the example's jobs warned of, such as a step that is too long."""
-        tables = [self._paths[name] for name in ("order_parameter", "recordings") if name in self]
+        tables = [
+            self._paths[name] for name in ("order_parameter", "recordings", "stability") if name in self
+        ]
         return warnings_in(tables, self.example)
 
     @property
@@ -174,7 +185,7 @@ class Results(Mapping[str, pd.DataFrame]):
 
 
 def open_results(folder: str | Path) -> Results:
-    """Open what ``kuranet analyze``, ``kuranet reproduce`` or the workflow wrote, in any release so far.
+    """Open what a command of kuranet or the workflow wrote, in any release so far.
 
     Parameters
     ----------

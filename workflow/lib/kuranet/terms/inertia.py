@@ -49,7 +49,7 @@ class Inertia(Term):
 
     @classmethod
     def sentence(cls, entry: Any, amount: Amount) -> str:
-        return f"The left side gains the term m θ_n'', where the inertia m is {amount('')}."
+        return f"In the swing equation m θ_n'' + γ θ_n' = ω_n + …, the inertia m is {amount('')}."
 
     @classmethod
     def of(cls, given: Any, network: Network) -> "Inertia | None":
@@ -83,7 +83,7 @@ class Damping(Term):
 
     @classmethod
     def sentence(cls, entry: Any, amount: Amount) -> str:
-        return f"On the left side θ_n' has the factor γ, the damping, which is {amount('')}."
+        return f"The damping γ, which multiplies θ_n', is {amount('')}."
 
     @classmethod
     def of(cls, given: Any, network: Network) -> "Damping | None":

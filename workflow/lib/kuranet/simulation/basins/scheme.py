@@ -35,51 +35,46 @@ HEADROOM = 1.15
 DECAY = 0.8
 # After this many rounds the kick's momentum is spent, so whatever still slips is driven.
 SPENT = 8
+# The widest swing, in radians, that can pass for calm.
+SMALL_SWING = 0.25
 # A trial has at most this many rounds, and single precision serves while it is this much finer than needed.
-MOST_ROUNDS, MARGIN = 50, 20
+MOST_ROUNDS, MARGIN = 50, 10
 
 
 class Scheme:
-    """``longest`` is the first step that a trial is tried with."""
+    """``longest`` is the first step that a trial is tried with, and ``turn`` what a node may turn in one."""
 
     def __init__(self, model: Model, point: OperatingPoint, settings: StabilitySettings) -> None:
-        self.model, self.point, self.settings = model, point, settings
-        self.matrix = settings.coupling * model.network.matrix
+        self.model, self.point, self.matrix = model, point, settings.coupling * model.network.matrix
         self.heavy, self.coasting = model.inertia > 0, model.inertia / model.damping
-        moduli = abs(self.matrix)
-        inputs = moduli.sum(axis=1)
-        self.agility = np.divide(1, model.inertia, out=np.zeros(len(inputs)), where=self.heavy)
+        self.agility = np.divide(1, model.inertia, out=np.zeros(len(self.heavy)), where=self.heavy)
         self.method: Method = FOURTH_ORDER if self.heavy.all() else LEAPFROG
-        leaps = 1 if self.heavy.all() else LEAPS
-        self.turn = RUNNING_TURN / leaps / settings.refinement
-        # By Gershgorin, no mode rings faster than this, or decays faster at a node without inertia.
-        roots = np.sqrt(self.agility)
-        ringing = np.sqrt(
-            (self.agility * inputs + np.minimum(roots * (moduli @ roots), self.agility * inputs)).max()
+        leaps, moduli, roots = 1 if self.heavy.all() else LEAPS, abs(self.matrix), np.sqrt(self.agility)
+        # The rate at which each node would ring, or without inertia relax, if the others stood still.
+        inputs = moduli.sum(axis=1)
+        paces = np.where(self.heavy, np.sqrt(inputs * self.agility), inputs / model.damping)
+
+        # By Gershgorin, no mode rings faster than this.
+        own = inputs * self.agility
+        ringing = np.sqrt((own + np.minimum(roots * (moduli @ roots), own)).max())
+        running = HEADROOM * settings.rate_kick * self.heavy.any()
+        decay = np.where(self.heavy, self.agility * model.damping, 2 * paces / DECAY).max()
+        fastest = max(leaps * ringing / RINGING_TURN, leaps * running / RUNNING_TURN, decay)
+        self.longest, self.turn = (
+            1 / fastest / settings.refinement,
+            RUNNING_TURN / leaps / settings.refinement,
         )
-        self.swinging = max(
-            leaps * ringing / RINGING_TURN,
-            leaps * HEADROOM * settings.rate_kick * self.heavy.any() / RUNNING_TURN,
-        )
-        decay = np.where(self.heavy, self.agility * model.damping, 2 * inputs / model.damping / DECAY).max()
-        self.longest = 1 / max(self.swinging, decay) / settings.refinement
 
         # A node is calm at each end of a swing, so a round outlasts the swing of the most loosely held.
-        swing = 2 * pi * np.sqrt((model.inertia[inputs > 0] / inputs[inputs > 0]).max())
-        settling = max(self.coasting.max(), swing)
-        self.count = int(np.clip(settings.duration / settling + 1e-9, 1, MOST_ROUNDS))
+        slowest = paces[self.heavy & (paces > 0)].min(initial=np.inf)
+        settling = max(self.coasting.max(), 2 * pi / slowest, settings.duration / MOST_ROUNDS)
+        self.count = max(int(settings.duration / settling + 1e-9), 1)
         self.round = settings.duration / self.count
+        self.tolerance = float(min(settings.rate_tolerance, SMALL_SWING * slowest))
 
-        # What rounding leaves: of the force, in a rate; and of the damping, in a step.
-        noise = (
-            1e-7
-            * (
-                inputs
-                * np.where(self.heavy, np.sqrt(self.agility / np.maximum(inputs, 1e-300)), 1 / model.damping)
-            ).max()
-        )
-        noise = max(noise, 4e-7 * len(self.method[0]) / self.longest)
-        fine = noise * MARGIN < settings.rate_tolerance and self.coasting.max() < 1e4 * self.longest
+        # Single precision blurs the rates, and the share of them that damping leaves after a step.
+        blur = 4e-7 * max(paces.max(), len(self.method[0]) / self.longest)
+        fine = blur * MARGIN < self.tolerance and self.coasting.max() < 1e4 * self.longest
         self.dtype = np.dtype(np.float32 if fine else float)
 
     def tables(self, longest: float) -> tuple[Grid, Rounds]:
@@ -117,5 +112,5 @@ class Scheme:
         late = self.count // 4 if self.count >= SPENT else 0
         return (
             Grid(*edges, powers, self.point.phases, moves, readout, step),
-            Rounds(steps, self.count, late, float(self.settings.rate_tolerance), self.turn / step),
+            Rounds(steps, self.count, late, self.tolerance, self.turn / step),
         )

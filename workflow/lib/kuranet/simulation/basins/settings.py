@@ -11,6 +11,7 @@ from kuranet.errors import InputError
 INERTIA, DAMPING = 1.0, 0.1
 # The trials of each node that one job of the workflow runs.
 BLOCK = 25
+TABLES = ("stability", "stability_trials", "locked_state", "locked_edges")
 VERDICTS = ("returned", "lost", "undecided")
 
 
@@ -20,6 +21,7 @@ class StabilitySettings:
 
     coupling: float = declare(1.0, "The k that multiplies every weight.", metavar="K")
     trials: int = declare(500, "The kicks of each node.", int, high=TRIALS, metavar="N")
+    nodes: list[str | int] | None = declare(None, "The nodes to kick, if not all.", list, metavar="A,B,...")
     phase_kick: float = declare(pi, "A kick moves the phase by up to this many radians, either way.", low=0)
     rate_kick: float = declare(15.0, "It moves θ' by up to this many radians per unit of time.", low=0)
     duration: float = declare(500.0, "The time in which the grid must lock again.", unit="s")

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from kuranet.analysis.operating_point import operating_point
 from kuranet.checks.keywords import called_like, naming_unknown_settings
 from kuranet.compute.seeds import Seed
 from kuranet.model import Model
@@ -127,7 +128,5 @@ def basin_trials(**given: Any) -> pd.DataFrame:
     network, settings = given["network"], StabilitySettings(**{name: given[name] for name in SETTINGS})
     model = Model.of(network, given["frequencies"], inertia=given["inertia"], damping=given["damping"])
     require_memory(300.0 * network.nodes * settings.trials, "the trials", "ask for fewer trials")
-    found = Study(model, settings, given["nodes"]).run(
-        range(settings.trials), given["seed"], given["progress"]
-    )
-    return pd.DataFrame(found)
+    study = Study(model, settings, operating_point(model, settings.coupling))
+    return pd.DataFrame(study.run(range(settings.trials), given["seed"], given["progress"]))

@@ -1,19 +1,20 @@
 """The kicks, and running each with a step that suits it."""
 
 import warnings
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from math import ceil, log
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from kuranet.analysis.operating_point import OperatingPoint, operating_point
+from kuranet.analysis.operating_point import OperatingPoint
 from kuranet.checks.limits import TRIAL_STEPS, require_at_most
 from kuranet.compute.seeds import Seed, child_stream
 from kuranet.compute.simd import aligned
 from kuranet.errors import InputError
 from kuranet.model import Model
+from kuranet.network import Network
 from kuranet.node_values import node_positions
 from kuranet.simulation.basins.kernel import TOO_FAST, Grid, Lanes, Rounds, Trials, run_rounds
 from kuranet.simulation.basins.scheme import HEADROOM, Scheme
@@ -30,16 +31,21 @@ RUNG = 1.5
 class Study:
     """A grid in its locked state, ready to be kicked."""
 
-    def __init__(self, model: Model, settings: StabilitySettings, nodes: Iterable[str | int] | None) -> None:
-        self.nodes = np.unique(node_positions(model.network, nodes))
+    def __init__(self, model: Model, settings: StabilitySettings, point: OperatingPoint) -> None:
+        self.nodes = np.unique(node_positions(model.network, settings.nodes))
         if not len(self.nodes):
             raise InputError("the nodes to kick are none; leave them out to kick all")
         if not model.inertia.any() and not settings.phase_kick:
             raise InputError("without inertia only a phase can be kicked, but phase_kick is 0")
-        self.point: OperatingPoint = operating_point(model, settings.coupling)
         model = lightened(model, settings.coupling, settings.duration)
-        self.settings, self.scheme = settings, (scheme := Scheme(model, self.point, settings))
+        self.settings, self.scheme = settings, (scheme := Scheme(model, point, settings))
         require_at_most("the steps of one trial", settings.duration / scheme.longest, TRIAL_STEPS)
+        if scheme.tolerance < settings.rate_tolerance:
+            warnings.warn(
+                f"a node could swing widely with rates within {settings.rate_tolerance:g}, so a return is "
+                f"counted only within {scheme.tolerance:.2g}",
+                stacklevel=4,
+            )
         if light := int((~scheme.heavy).sum()):
             warnings.warn(
                 f"{light:,} node(s) have no inertia, so only their phase is kicked. They relax so fast that "
@@ -98,3 +104,9 @@ def _carry(grid: Grid, plan: Rounds, trials: Trials) -> Iterator[None]:
     while begun >= 0:
         begun = run_rounds(grid, plan, state, trials, begun, limit, (0,) * LANES)
         yield
+
+
+def preload() -> None:
+    """Load the compiled code of ordinary trials, for a process that will fork."""
+    model = Model.of(Network.from_matrix([[0, 1], [1, 0]], rows="targets"), [0, 0], inertia=1)
+    Study(model, StabilitySettings(duration=1), OperatingPoint(np.zeros(2), 0, 0)).run(range(1), 0)
