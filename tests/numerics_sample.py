@@ -24,6 +24,8 @@ CONFIG, STORED = (ROOT / "tests" / "numerics" / name for name in ("sample.yaml",
 SCRIPTS = {
     **dict.fromkeys(("recording", "phases", "phase_locking"), "record"),
     **dict.fromkeys(("node_importance", "edge_importance"), "rank_parts"),
+    **dict.fromkeys(("locked_state", "locked_edges"), "find_locked_state"),
+    "0": "run_trials",
     **{"simulation": "simulate", "properties": "describe_network", "spectrum": "compute_spectrum"},
 }
 # The way to a solution depends on the processor's last digits, and the solution does not.
@@ -47,7 +49,7 @@ def run(folder):
 def measure(results):
     """By file, its script, its stored parameters, and one number for each column."""
     found = {}
-    patterns = ("realizations/*/0/*.*", "tables/examples/*/spectrum.*", "tables/examples/*/*_importance.*")
+    patterns = ("realizations/*/0/**/*.*", "tables/examples/*/spectrum.*", "tables/examples/*/*_importance.*")
     for path in sorted(path for pattern in patterns for path in results.glob(pattern)):
         if path.suffix == ".npz":
             matrix, metadata, arrays = read_archive(path)

@@ -40,6 +40,10 @@ def test_the_manuals_example_runs_and_every_public_name_is_in_it():
     ]
 
 
+def test_the_example_of_basin_stability_runs():
+    assert doctest.testfile(str(ROOT / "docs" / "power-grids.md"), module_relative=False) == (0, 4)
+
+
 def sessions(page):
     """Each command of the page's console blocks, with what it is said to print."""
     text = "".join(re.findall(r"```console\n(.*?)```", page.read_text(), re.DOTALL)).replace("\\\n", "")

@@ -61,6 +61,19 @@ examples:
     harmonics: [1, 0.3+0.1j]
     forcing: {strength: 0.5, frequency: 0.3, nodes: [0, 1, 2]}
     simulation: {protocol: hysteresis}
+  swinging:
+    network: {family: regular, nodes: 12, degree: 6}
+    inertia: 1
+    damping: 0.5
+    simulation: {protocol: hysteresis}
+    theories: [rotating]
+    stability: {coupling: 2, trials: 25, phase_kick: 1, rate_kick: 2, duration: 40, nodes: [0, 5]}
+  shaken:
+    network: {family: spatial, nodes: 16, degree: 8}
+    inertia: 0.5
+    noise: 0.1
+    delays: {mean: 0.1}
+    record: {couplings: [2], samples: 10}
   driven:
     network: {family: spatial, nodes: 16, degree: 8}
     forcing: {strength: 2, frequency: 0.3}

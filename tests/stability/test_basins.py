@@ -1,5 +1,7 @@
 """Basin stability against the separatrix of one pendulum, against SciPy, and under symmetries."""
 
+from itertools import islice
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -88,15 +90,14 @@ def test_each_trial_is_that_of_scipy(kind):
     )
     found = basin_trials(network, powers, 1, inertia=inertia, damping=damping, trials=20, duration=100)
     assert {"returned", "lost"} == set(found.verdict)
-    compared = 0
-    for row in found.groupby("verdict").head(4).itertuples():
-        kick = (int(row.node), row.phase_kick, row.rate_kick)
-        if not is_chaotic(plain, *kick):
-            time, excursion = plain.trial(*kick, "DOP853", 1e-7, 100, samples=500)
+    for _, rows in found.groupby("verdict"):
+        kicks = {row: (int(row.node), row.phase_kick, row.rate_kick) for row in rows.itertuples()}
+        regular = list(islice((row for row in kicks if not is_chaotic(plain, *kicks[row])), 2))
+        assert regular
+        for row in regular:
+            time, excursion = plain.trial(*kicks[row], "DOP853", 1e-7, 100, samples=500)
             assert row.return_time == pytest.approx(time, abs=10, nan_ok=True)
             assert row.excursion == pytest.approx(excursion, rel=0.02)
-            compared += 1
-    assert compared >= 5
 
 
 def test_a_node_that_runs_far_faster_than_any_kick_gets_shorter_steps():

@@ -11,6 +11,18 @@ MISSING = [name for name in PROGRAMS if not shutil.which(name, path=f"{os.enviro
 if not find_spec("snakemake_executor_plugin_slurm"):
     MISSING.append("Snakemake's SLURM plugin")
 
+KICKED = """
+run: [drawn, mine, grid]
+examples:
+  grid:
+    network: {family: regular, nodes: 6, degree: 3}
+    inertia: 1
+    damping: 0.1
+    realizations: 1
+    simulate: false
+    theories: []
+    stability: {coupling: 1, trials: 50}
+"""
 FAIL_ONCE = """
 import pathlib
 if not pathlib.Path("failed").exists():
@@ -24,6 +36,7 @@ if not pathlib.Path("failed").exists():
     reason=f"SLURM is absent: no {', '.join(MISSING)}",
 )
 def test_a_real_cluster_gives_the_local_numbers_in_few_submissions(fresh, finished):
+    fresh.configure(KICKED)
     fresh.append("theory/fda.py", FAIL_ONCE)
     fresh.run(
         *("--profile", "config/profiles/slurm", "--retries", "1"),
@@ -35,7 +48,11 @@ def test_a_real_cluster_gives_the_local_numbers_in_few_submissions(fresh, finish
     jobs = re.findall(r"JobState=(\w+) .*TimeLimit=(\d+)", (fresh.folder / "slurm-jobs.txt").read_text())
     (failed,) = (int(minutes) for state, minutes in jobs if state != "COMPLETED")
     completed = [int(minutes) for state, minutes in jobs if state == "COMPLETED"]
-    # One for each of three realizations, and one for the node table.
-    assert len(completed) == 4
+    # One for each of four realizations and two blocks of trials, and one for the node table.
+    assert len(completed) == 7
     assert 2 * failed in completed
     assert fresh.jobs() == {}
+    submitted = fresh.table("stability_trials")
+    fresh.run("--forcerun", "trials", "results/tables/stability_trials.parquet", cores=1)
+    assert submitted.equals(fresh.table("stability_trials"))
+    assert {"returned", "lost"} <= set(submitted.verdict)
