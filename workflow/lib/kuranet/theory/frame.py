@@ -16,7 +16,7 @@ class Frame:
     """``offsets`` are the frequencies less their ``centre``, and ``start`` the phasors to begin from."""
 
     def __init__(self, problem: Problem) -> None:
-        network = problem.network
+        self.problem, network = problem, problem.network
         self.inputs = Inputs(network.matrix, network.delays if network.delayed else None)
         members = _heaviest_component(self.inputs)
         self.centre = robust_mean(problem.frequencies[members])
@@ -53,6 +53,8 @@ class Frame:
         states = np.tile(start, (len(couplings), 1))
         if self.inputs.delays is not None:
             states[:, -1] = [self._rigid_shift(self.inputs.delays, k) / (k * self._unit) for k in couplings]
+        if pendulums := self.problem.pendulums:
+            states[:, :-1] *= pendulums.first_coherence(np.outer(couplings, self.inputs.strength))[:, None]
         return states
 
     def _rigid_shift(self, delays: Floats, coupling: float) -> float:

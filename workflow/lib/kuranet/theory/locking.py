@@ -7,7 +7,6 @@ from numpy.typing import NDArray
 
 from kuranet.curve import Curve
 from kuranet.theory.fields import Inputs
-from kuranet.theory.phasor import mean_phasor
 from kuranet.theory.problem import Problem
 from kuranet.theory.steps import Flags, Floats, States
 
@@ -46,6 +45,6 @@ def curve_with_locking(
     detunings = problem.frequencies - rates[:, None]
     ranges = problem.couplings[:, None] * np.abs(fields) if ranges is None else ranges
     noise = problem.model.diffusion
-    locked = is_locked(detunings, ranges, noise)
-    drift = (detunings - ranges * mean_phasor(detunings, ranges, noise).imag) * (~locked | (noise > 0))
+    locked = is_locked(detunings, problem.limits(ranges), noise)
+    drift = (detunings - ranges * problem.response(detunings, ranges).imag) * (~locked | (noise > 0))
     return Curve(columns, fields.astype(complex), rates[:, None] + drift, locked)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -22,9 +23,11 @@ from kuranet.node_values import NodeValues
 from kuranet.terms import TERMS
 from kuranet.terms.dynamics import Dynamics
 from kuranet.terms.forcing import Forcing
+from kuranet.theory.damping import solve_with_damping
 from kuranet.theory.fluctuation import find_onset
 from kuranet.theory.problem import Problem
-from kuranet.theory.registry import MAX_ITERATIONS, TOLERANCE, theory_named, why_not
+from kuranet.theory.registry import BRANCHES, MAX_ITERATIONS, TOLERANCE, theory_named, why_not
+from kuranet.theory.ways import follow
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -43,6 +46,7 @@ def predict(
     dynamics: Dynamics | None = None,
     inertia: NodeValues = 0.0,
     damping: NodeValues = 1.0,
+    branch: str | None = None,
     seed: Seed = 0,
     tolerance: float = TOLERANCE,
     max_iterations: int = MAX_ITERATIONS,
@@ -68,6 +72,15 @@ def predict(
         The terms of the model, as for ``simulate``. ``rotating`` holds with forcing, and adds the column
         ``entrainment``. Where the group slips past the drive, its values are NaN and ``converged`` is false.
         No theory holds with harmonics or dynamics.
+    inertia, damping : float, vector or mapping
+        m and γ, as for ``simulate``. ``rotating`` and ``fluctuation`` hold with damping. Only ``rotating``
+        holds with inertia, and then not with noise or forcing.
+    branch : "upward", "downward" or "hysteresis", optional
+        The way of ``rotating``: up through the couplings from incoherence, or down from all nodes locked.
+        Hysteresis, the default with inertia, goes up and then down from the nodes that it caught. Without
+        inertia the ways are the same. The way up is rough: on random test networks, R was off by 0.06 on
+        average and by up to 0.74 at the jump. With lags it is too low throughout. The way down was within
+        0.01 until the last coupling before its fall. docs/theories.md has the cases.
     seed : int
         Sets the random starting phases on a frustrated network.
     tolerance : float
@@ -81,7 +94,8 @@ def predict(
         One row a coupling, in the order given: ``coupling``, ``r``, ``converged``, ``residual`` and
         ``iterations``. Theories that solve for each node add ``global_r``, R = |mean of e^{iθ}|. ``rotating``
         and ``fluctuation`` add the group's rate ``omega``, in radians per unit of time, and ``fluctuation``
-        adds ``onset``, which is ``corrected_onset`` if the couplings span it and else NaN.
+        adds ``onset``, which is ``corrected_onset`` if the couplings span it and else NaN. With hysteresis
+        these are of the way up, and ``r_downward``, ``global_r_downward`` and so on of the way down.
 
     Raises
     ------
@@ -111,6 +125,7 @@ def predict_curve(**given: Any) -> Curve:
     Curve
         ``columns`` are those of ``predict``. ``fields`` (r_n e^{iψ_n}, in units of weight),
         ``mean_frequencies`` (in radians per unit of time) and ``locked`` have the shape (couplings, nodes).
+        With hysteresis they are of the way up.
 
     Examples
     --------
@@ -165,13 +180,21 @@ def predict_model(
     method: str,
     couplings: ArrayLike,
     *,
+    branch: str | None = None,
     seed: Seed = 0,
     tolerance: float = TOLERANCE,
     max_iterations: int = MAX_ITERATIONS,
 ) -> Curve:
     """As ``predict_curve``, for a ``Model`` that is already built, and with no ``FrequencyWarning``."""
     problem = _problem(model, method, couplings, seed, tolerance, max_iterations)
-    return import_module(f"kuranet.theory.{method}").solve(problem)
+    if branch is None:
+        branch = "hysteresis" if model.inertia.any() else "upward"
+    elif not isinstance(branch, str) or branch not in BRANCHES:
+        raise InputError(f"branch must be one of {', '.join(BRANCHES)}, not {branch!r}")
+    elif not theory_named(method).branches:
+        raise InputError(f"{method} has no branches; leave out branch=, or use rotating")
+    solve = import_module(f"kuranet.theory.{method}").solve
+    return follow(partial(solve_with_damping, solve), problem, branch)
 
 
 def _warn_and_predict(stacklevel: int, **given: Any) -> Curve:

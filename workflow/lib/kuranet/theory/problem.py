@@ -12,18 +12,24 @@ from kuranet.distributions import Distribution, Floats, as_distribution, robust_
 from kuranet.model import Model
 from kuranet.network import Network
 from kuranet.theory.fixed_point import Solution
-from kuranet.theory.steps import States
+from kuranet.theory.pendulum import Pendulums
+from kuranet.theory.phasor import mean_phasor
+from kuranet.theory.steps import Flags, States
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """A model, the couplings at which to solve it, and the solver's settings."""
+    """A model, the couplings at which to solve it, and the solver's settings.
+
+    With inertia, ``held`` marks the nodes that are locked before a coupling is set. By default none is.
+    """
 
     model: Model
     couplings: Floats
     seed: np.random.SeedSequence
     tolerance: float
     max_iterations: int
+    held: Flags | None = None
 
     @property
     def network(self) -> Network:
@@ -51,6 +57,23 @@ class Problem:
     def distribution(self) -> Distribution:
         """The stated g(ω), or else an estimate from the frequencies, or with neither the paper's parabola."""
         return self.model.distribution or as_distribution(None, self.model.frequencies)
+
+    @cached_property
+    def pendulums(self) -> Pendulums | None:
+        """The nodes, if any has inertia."""
+        masses = self.model.inertia
+        held = np.zeros(len(masses), bool) if self.held is None else self.held
+        return Pendulums(masses, held) if masses.any() else None
+
+    def response(self, detunings: Floats, ranges: Floats) -> States:
+        """Each node's mean of e^{iθ} in a steady field."""
+        if self.pendulums:
+            return self.pendulums.phasors(detunings, ranges)
+        return mean_phasor(detunings, ranges, self.model.diffusion)
+
+    def limits(self, ranges: Floats) -> Floats:
+        """The largest detuning at which each node locks to a field of this strength."""
+        return self.pendulums.limits(ranges) if self.pendulums else ranges
 
     def columns(
         self, r: Floats, residual: ArrayLike = 0.0, iterations: ArrayLike = 0

@@ -10,6 +10,9 @@ if TYPE_CHECKING:
 
 TOLERANCE = 1e-8
 MAX_ITERATIONS = 2000
+BRANCHES = ("upward", "downward", "hysteresis")
+# As the part "inertia" of tests/benchmarks measures it.
+UPWARD_ERROR = "on random test networks, R was off by 0.06 on average and by up to 0.74 at the jump"
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,7 @@ class Theory:
     signs = property(lambda self: "negative weights" in self.holds_for)
     lags = property(lambda self: "phase lags" in self.holds_for)
     noise = property(lambda self: "noise" in self.holds_for)
+    branches = property(lambda self: "inertia" in self.holds_for)
     delays = property(lambda self: "delays" in self.holds_for)
 
     @property
@@ -46,7 +50,7 @@ class Theory:
 
 _BY_NODE: dict[str, Any] = {"needs_frequencies": True, "resolves_nodes": True}
 _ANY_WEIGHTS = ("negative weights", "phase lags")
-_UNFORCED = (*_ANY_WEIGHTS, "delays", "noise", "uneven noise")
+_UNFORCED = (*_ANY_WEIGHTS, "delays", "noise", "uneven noise", "damping")
 _ANY_MODEL: dict[str, Any] = _BY_NODE | {"holds_for": _UNFORCED}
 
 THEORIES = {
@@ -83,7 +87,7 @@ THEORIES = {
     "rotating": Theory(
         "rotating theory",
         **_BY_NODE,
-        holds_for=(*_UNFORCED, "forcing"),
+        holds_for=(*_UNFORCED, "forcing", "inertia"),
         label="Rotating theory",
         colour="#E69F00",
         dashes=(5, 1),
@@ -128,6 +132,9 @@ def why_not(method: str, traits: "Traits", *, spread: bool = True) -> str | None
     for term in present:
         if not any(term in other.holds_for for other in THEORIES.values()):
             return f"no theory holds with {term}; use the simulation"
+    # Noise lets a pendulum hop between rest and running, and the test of a forced state is of first order.
+    if "inertia" in present and (both := [t for t in present if t in ("noise", "uneven noise", "forcing")]):
+        return f"no theory holds with inertia and {both[0]} together; use the simulation"
     if unmet := [term for term in present if term not in theory.holds_for]:
         others = [name for name, one in THEORIES.items() if one.default and {*present} <= {*one.holds_for}]
         advice = " or ".join(others) or "the simulation"

@@ -2,6 +2,7 @@
 
 It solves z_n = Σ_m B_nm e^{iψ_m} Q(k r_m, ω_m - Ω, D) for z_n = r_n e^{iψ_n} and the group's rate Ω, with
 B_nm = A_nm e^{-iΩτ_nm}. A state is the scaled field of each node, followed by Ω as ``Frame`` keeps it.
+With inertia, Q is that of a ``pendulum``.
 """
 
 from functools import partial
@@ -14,7 +15,6 @@ from kuranet.theory.fields import sweep
 from kuranet.theory.fixed_point import Solution, find_fixed_points
 from kuranet.theory.frame import Frame
 from kuranet.theory.locking import REACH, curve_with_locking, is_locked, is_noise
-from kuranet.theory.phasor import mean_phasor
 from kuranet.theory.problem import Problem
 from kuranet.theory.steps import Flags, Floats, States, norms
 
@@ -26,7 +26,8 @@ def rotating_map(frame: Frame, states: States, couplings: Floats) -> States:
     hold = couplings * frame.degree * norms(fields) / np.sqrt(fields.shape[1]) + frame.mean_noise
     result = np.column_stack(frame.follow(states, images, couplings, hold))
     if not frame.mean_noise:  # then a group needs a locked oscillator
-        locked = is_locked(frame.detunings(states, couplings), inputs.locking_ranges(fields, couplings))
+        limits = frame.problem.limits(inputs.locking_ranges(fields, couplings))
+        locked = is_locked(frame.detunings(states, couplings), limits)
         result[~locked.any(axis=1)] = 0
     return result
 
@@ -69,5 +70,5 @@ def solve(problem: Problem) -> Curve:
 
 
 def _phasors(frame: Frame, states: States, couplings: Floats) -> States:
-    response = partial(mean_phasor, frame.detunings(states, couplings), noise=frame.noise)
+    response = partial(frame.problem.response, frame.detunings(states, couplings))
     return frame.inputs.phasors(states[:, :-1], couplings, response)
