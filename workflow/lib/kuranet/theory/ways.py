@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -32,8 +33,11 @@ def _upward(solve: Solve, problem: Problem) -> Curve:
         held = steps[-1].locked if steps else None
         steps.append(solve(replace(problem, couplings=coupling, held=None if held is None else held[0])))
     steps = [steps[row] for row in rows]
-    by_node = ("fields", "mean_frequencies", "locked")
+    by_node: dict[str, Any] = {
+        name: np.concatenate([getattr(step, name) for step in steps])
+        for name in ("fields", "mean_frequencies", "locked")
+    }
     return Curve(
         {name: np.concatenate([step.columns[name] for step in steps]) for name in steps[0].columns},
-        *(np.concatenate([getattr(step, name) for step in steps]) for name in by_node),
+        **by_node,
     )
