@@ -222,17 +222,22 @@ def _remarks(found: Inspection, model: Model, parts: NDArray[Any]) -> Iterator[t
         count = f"{unfed.sum()} of {found.nodes}"
         yield matter(unfed), f"nodes without input ({count}) keep their own frequency at any coupling"
     if found.effective_inputs < FEW_INPUTS:
+        remedy = (
+            "no theory allows for that and for inertia"
+            if model.inertia.any()
+            else "the fluctuation theory allows for that, and the paper's theories do not"
+        )
         uneven = found.effective_inputs < 0.9 * found.median_inputs
         weighted = f", worth {found.effective_inputs:.3g} of equal weight" if uneven else ""
         text = (
             f"nodes have few inputs (typically {found.median_inputs:g}{weighted}), so synchronization can "
-            "begin later than k_c; the fluctuation theory allows for that, and the paper's theories do not"
+            f"begin later than k_c; {remedy}"
         )
         yield found.effective_inputs < VERY_FEW_INPUTS, text
-    yield from ((True, text) for text in _spectral_warnings(found, network))
+    yield from ((True, text) for text in _spectral_warnings(found, network, bool(model.inertia.any())))
 
 
-def _spectral_warnings(found: Inspection, network: Network) -> Iterator[str]:
+def _spectral_warnings(found: Inspection, network: Network, inertia: bool) -> Iterator[str]:
     if found.participation is not None and found.participation < LOW_PARTICIPATION:
         yield (
             f"the leading eigenvector sits on a few nodes (about {found.participation * found.nodes:.0f} of "
@@ -249,5 +254,7 @@ def _spectral_warnings(found: Inspection, network: Network) -> Iterator[str]:
         yield (
             f"{'phase lags' if network.lagged else 'positive and negative inputs'} largely cancel (a typical "
             f"node's {found.effective_inputs:.3g} inputs net {2 * net_inputs:.3g}), so the paper's theories "
-            "overestimate r up to several times k_c; the fluctuation theory allows for that"
+            "overestimate r up to several times k_c"
+            + "; the fluctuation theory allows for that"
+            * (not inertia)
         )

@@ -83,11 +83,12 @@ def analyze(
           --mean-delay 0:20ms:21 --couplings 0.1:50:28:log --absolute --duration 10
     """
     if hysteresis:
-        if theory_only or "simulation.protocol" in declared:
-            raise InputError(
-                "--hysteresis sets the simulation's protocol; leave out --protocol and --theory-only"
-            )
-        declared = {**declared, "simulation.protocol": "hysteresis"}
+        if "simulation.protocol" in declared:
+            raise InputError("--hysteresis sets the simulation's protocol; leave out --protocol")
+        if not theory_only:  # which goes both ways unasked, if there is inertia
+            declared = {**declared, "simulation.protocol": "hysteresis"}
+        elif not (overlay or any(key.startswith("inertia") for key in (*given.keys, *(sweep or ())))):
+            raise InputError("a theory has two ways only with --inertia; give it, or leave out --theory-only")
     flags: dict[str, Any] = {
         "realizations": realizations,
         "couplings": {

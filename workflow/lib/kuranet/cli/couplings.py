@@ -8,11 +8,14 @@ from typing import Any
 import numpy as np
 
 from kuranet.analysis.full_locking import full_locking_coupling
+from kuranet.analysis.onset import reference_coupling
 from kuranet.cli.numbers import spaced
 from kuranet.cli.subject import Subject
 from kuranet.errors import ConvergenceError, NotApplicableError
+from kuranet.model import Model
 from kuranet.pipeline.describing import FULL_LOCKING_EDGES
 from kuranet.store.files import UNMARKED, mark_of, read_metadata
+from kuranet.theory.damping import with_unit_damping
 
 # In units of k_c. Real networks keep recruiting their weakly driven nodes far above it.
 RELATIVE = [0, 0.5, *(tenths / 10 for tenths in range(7, 17)), 1.8, 2, 2.25, 2.5, 3, 3.5, 4, 5, 6, 7, 8, 10]
@@ -39,11 +42,15 @@ def default_couplings(subject: Subject, absolute: bool) -> tuple[dict[str, Any],
         typical = model.distribution.k0 / mean_input if model.distribution else turning / 4 or 1 / mean_input
         values = [0, *(_rounded(typical * k) for k in spaced(0.1, 20, 23, logarithmic=True))]
 
-    wanted = 4 * turning
+    wanted, scaled = 4 * turning, with_unit_damping(model)
     # Where there is no full locking, the summary says why, and how near the sweep came to saturation.
     with suppress(NotApplicableError, ConvergenceError):
         if not wanted and network.edges <= FULL_LOCKING_EDGES:
-            wanted = PAST_LOCKING * full_locking_coupling(network, model.frequencies)
+            wanted = PAST_LOCKING * full_locking_coupling(scaled.network, model.free_rates)
+    wanted = max(wanted, PAST_LOCKING * _catching_coupling(model))
+    if unit and (model.damping != 1).any():  # which the unit leaves out
+        onset = reference_coupling(scaled.network, frequencies=model.free_rates, noise=scaled.noise)
+        wanted = max(wanted, RELATIVE[-1] * (onset or 0))
     per_coupling = float(abs(network.matrix).sum(axis=1).max()) * (network.edges + 20 * network.nodes)
     affordable = AFFORDABLE * (model.distribution.k0 if model.distribution else np.inf) / per_coupling
     relative = bool(unit) and not absolute
@@ -59,6 +66,13 @@ def default_couplings(subject: Subject, absolute: bool) -> tuple[dict[str, Any],
     if not unit:
         notes.append(f"With no k_c, k runs up to {values[-1]:g}; --couplings sets others.")
     return {"unit": "critical" if relative else "absolute", "values": values}, notes
+
+
+def _catching_coupling(model: Model) -> float:
+    """Where the last running node with inertia is caught, by the homoclinic bound |Δ| = (4/π) γ √(h/m)."""
+    inputs = abs(model.network.matrix).sum(axis=1)
+    slips = model.free_rates - np.average(model.free_rates, weights=model.damping)
+    return float(np.max(model.inertia * (np.pi / 4 * slips) ** 2 / np.where(inputs > 0, inputs, np.inf)))
 
 
 def kept_couplings(simulation: Path) -> tuple[dict[str, Any], list[str]] | None:

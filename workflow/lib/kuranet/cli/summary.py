@@ -15,7 +15,7 @@ from kuranet.report.phrases import present, when
 from kuranet.report.stability import has_stability, weakest_table
 from kuranet.store.quantities import listed, sentence
 from kuranet.store.results import Results, open_results
-from kuranet.store.tables import SET_R, within_validity
+from kuranet.store.tables import SET_R, branches, within_validity
 
 WIDTH = 110
 FIRST_FEW = 3
@@ -91,6 +91,13 @@ def _curve(results: Results) -> str:
         if present(simulated, f"{measure}_mean"):
             table[heading] = _cells(simulated, measure, flagged=measure == "r")
     valid = within_validity(summary)
+    if best and (ways := branches(results.order_parameter)):
+        # The errors that the text gives are in R. Beside a simulation, there is room for no more.
+        for measure in ("r", "global_r")[bool(len(simulated)) :]:
+            for column in (measure + suffix for suffix in ways.values()):
+                table[f"{HEADINGS[column]} by {best}"] = _cells(valid[valid["method"] == best], column)
+        subject = "Predicted" if simulated.empty else "Simulated"
+        return _shown(f"{subject} local order r and global order R, as means over the realizations", table)
     for theory in dict.fromkeys([best, *(summary["method"] if simulated.empty else ())]):
         if theory:
             table[f"r by {theory}" if len(simulated) else theory] = pd.Series(

@@ -1,5 +1,6 @@
 """The figure of an example that is not in the paper, such as a user's own network."""
 
+from textwrap import fill
 from typing import Any
 
 import numpy as np
@@ -9,9 +10,17 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullLocator
 
-from kuranet.figures.style import DOTTED, GREY, RELATIVE, Sheet, letter
+from kuranet.figures.style import DASH_DOT, DOTTED, GREY, METHODS, RELATIVE, Sheet, letter
 from kuranet.store.quantities import number
-from kuranet.store.tables import DOWNWARD, EXPANSIONS, beside_simulation, within_validity
+from kuranet.store.tables import (
+    DOWNWARD,
+    EXPANSIONS,
+    beside_simulation,
+    branch_errors,
+    branches,
+    within_validity,
+)
+from kuranet.theory.registry import UPWARD_ERROR
 
 MOST_CURVES = 6
 
@@ -58,21 +67,21 @@ def draw_measure(sheet: Sheet, axes: Axes, measure: str, theories: list[str]) ->
                 [], [], color=colour, label=sheet.units.place(dict(zip(sheet.swept, values, strict=True)))
             )
             tint: dict[str, Any] = {"color": colour, "label": None, "markersize": 3}
-            for column, look in _ways(shown, measure).items():
-                sheet.means(axes, rows, "simulation", x=x, y=column, **look | tint)
-            for method in theories[:1]:
-                sheet.means(axes, rows, method, x=x, y=measure, **tint)
+            for method in ("simulation", *theories[:1]):
+                for column, look in _ways(sheet, method, measure).items():
+                    sheet.means(axes, rows, method, x=x, y=column, **look | tint)
         theories = theories[:1]
         for method in ("simulation", *theories):
-            looks = _ways(shown, measure).values() if method == "simulation" else [{}]
+            looks = _ways(sheet, method, measure).values()
             for look in looks if (shown["method"] == method).any() else []:
                 axes.plot([], [], **sheet.line(method, **look | {"color": "black"}))
     else:
         lone: dict[str, Any] = {"marker": "o"} if shown[x].nunique() == 1 else {}
-        for column, look in _ways(shown, measure).items():
+        for column, look in _ways(sheet, "simulation", measure).items():
             sheet.means(axes, shown, "simulation", x=x, y=column, **look)
         for rank, method in enumerate(theories):
-            sheet.means(axes, shown, method, x=x, y=measure, linewidth=0.9 if rank else 1.5, **lone)
+            for column, look in _ways(sheet, method, measure).items():
+                sheet.means(axes, shown, method, x=x, y=column, linewidth=0.9 if rank else 1.5, **lone | look)
         uncoupled = summary[(summary["coupling"] == 0) & (summary["method"] == "simulation")]
         for level in uncoupled[f"{measure}_mean"]:
             axes.axhline(level, color=GREY, linestyle=DOTTED, linewidth=0.8, label="Without coupling")
@@ -90,32 +99,54 @@ def draw_measure(sheet: Sheet, axes: Axes, measure: str, theories: list[str]) ->
             label="Not always converged",
         )
     axes.set(ylabel=sheet.units.label(measure), ylim=(-0.03, 1.03))
+    if note := theories and _error_note(sheet, measure):
+        box = {"color": "white", "alpha": 0.8, "pad": 1}
+        axes.text(1, 0.03, note, transform=axes.transAxes, ha="right", size="x-small", bbox=box, zorder=5)
 
 
-def _ways(summary: pd.DataFrame, measure: str) -> dict[str, dict[str, Any]]:
-    """The simulation's columns for a measure, and how each is drawn. Triangles point the way of the sweep."""
-    if f"{measure}{DOWNWARD}_mean" not in summary:
+def _error_note(sheet: Sheet, measure: str) -> str:
+    """A theory's way up with inertia is rough, and is never drawn without its error."""
+    curves = sheet.tables["order_parameter"]
+    if errors := branch_errors(curves, sheet.swept, measure):
+        lines = [
+            f"{way} {rows['error'].mean():.3f}, {rows['error'].max():.2f}" for way, rows in errors.items()
+        ]
+        return "\n".join(["Theory's error,", "mean and largest:", *lines])
+    return fill(f"Upward, {UPWARD_ERROR}", 24) if "upward" in branches(curves) else ""
+
+
+def _ways(sheet: Sheet, method: str, measure: str) -> dict[str, dict[str, Any]]:
+    """A method's columns for a measure, and how each is drawn. Triangles point the way of the sweep."""
+    summary, down = sheet.tables["summary"], measure + DOWNWARD
+    if f"{down}_mean" not in summary or summary.loc[summary["method"] == method, f"{down}_mean"].isna().all():
         return {measure: {}}
-    down = {"marker": "v", "color": "#0072B2", "linestyle": DOTTED, "label": "Simulation, downward"}
-    return {
-        measure: {"linestyle": "-", "linewidth": 0.6, "label": "Simulation, upward"},
-        measure + DOWNWARD: down,
-    }
+    looks: list[dict[str, Any]] = [{}, {"color": "#56B4E9", "linestyle": DASH_DOT}]
+    if method == "simulation":
+        looks = [
+            {"linestyle": "-", "linewidth": 0.6},
+            {"marker": "v", "color": "#0072B2", "linestyle": DOTTED},
+        ]
+    name = METHODS[method][0]
+    return {measure: looks[0] | {"label": f"{name}, upward"}, down: looks[1] | {"label": f"{name}, downward"}}
 
 
 def draw_errors(sheet: Sheet, axes: Axes) -> None:
     """Each theory's r less the simulation's: the mean over realizations and any swept values."""
-    pairs = beside_simulation(sheet.tables["order_parameter"], sheet.swept)
-    x, pairs = coupling_axis(sheet, axes, pairs.assign(excess=pairs["r"] - pairs["simulated"]))
+    curves = sheet.tables["order_parameter"]
+    coupling_axis(sheet, axes, curves)
     axes.axhline(0, color=GREY, linewidth=0.5)
     for rank, method in enumerate(name for name in sheet.theories if name not in EXPANSIONS):
-        points = pairs[pairs["method"] == method].groupby("point")
-        at, mean, spread = points[x].median(), points["excess"].mean(), points["excess"].std()
-        axes.plot(at, mean, **sheet.line(method, linewidth=0.9 if rank else 1.5, marker="o" * (len(at) == 1)))
-        if not rank:
-            axes.fill_between(
-                at, mean - spread, mean + spread, color=sheet.colour(method), alpha=0.2, linewidth=0
-            )
+        for column, look in _ways(sheet, method, "r").items():
+            pairs = beside_simulation(curves, sheet.swept, column)
+            x, pairs = coupling_axis(sheet, axes, pairs.assign(excess=pairs[column] - pairs["simulated"]))
+            points = pairs[pairs["method"] == method].groupby("point")
+            at, mean, spread = points[x].median(), points["excess"].mean(), points["excess"].std()
+            line = sheet.line(method, linewidth=0.9 if rank else 1.5, marker="o" * (len(at) == 1), **look)
+            axes.plot(at, mean, **line)
+            if not rank:
+                axes.fill_between(
+                    at, mean - spread, mean + spread, color=line["color"], alpha=0.2, linewidth=0
+                )
     axes.set_ylabel("Theory's r less the simulation's")
 
 

@@ -70,6 +70,14 @@ class Graph:
             raise InputError(f"example {variant}: {reason}")
         solver = self.plan.examples[example].solvers.get(theory)
         parameters = {"method": theory, "settings": solver.model_dump(exclude_none=True) if solver else {}}
+        # Every value of a sweep of the inertia, 0 too, must give the same columns.
+        heavy = any("inertia" in self.plan.settings(one).terms() for one in self.plan.variants[example])
+        if heavy and THEORIES[theory].branches:
+            settings = self.plan.settings(variant)
+            # The way that the simulation takes. With no simulation, and no way named, the theory goes both.
+            fresh = "downward" if settings.simulation.start == "equal" else "upward"
+            unordered = fresh if settings.simulate else "hysteresis"
+            parameters["branch"] = settings.simulation.protocol.replace("independent", unordered)
         return self._on_network(
             "solve_theory", self._sweep(example) | parameters, example, realization, output=theory
         )

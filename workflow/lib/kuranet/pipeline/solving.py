@@ -14,5 +14,6 @@ def solve_theory(
     """Solve a theory at every coupling."""
     drawn, method = open_realization(network, frequencies), job["method"]
     seed = derive_seed(job["seed"], example, realization, method)
-    curve = predict_model(drawn.model, method, couplings_of(job, drawn), seed=seed, **job["settings"])
-    save_curve(job, drawn, curve, output, example=example, realization=realization, method=method)
+    way = {"branch": job["branch"]} if "branch" in job else {}
+    curve = predict_model(drawn.model, method, couplings_of(job, drawn), seed=seed, **way, **job["settings"])
+    save_curve(job, drawn, curve, output, example=example, realization=realization, method=method, **way)

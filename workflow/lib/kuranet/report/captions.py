@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from matplotlib.figure import Figure
 
 from kuranet.figures import pictures, plot_stability
+from kuranet.report.branches import describe_branch_errors
 from kuranet.report.phrases import present, theory_name, when
 from kuranet.store.quantities import sentence
 from kuranet.store.results import Results
@@ -34,12 +35,14 @@ def captioned_pictures(results: Results) -> Iterator[Picture]:
     """All that may apply. Drawing one says whether the run has what it needs."""
     first, best, summary = results.first, results.best_theory, results.summary
     simulated, count = results.simulated, summary["realizations"].max()
+    errors = "".join(f" {text}" for text in describe_branch_errors(results))
     if results.swept and len(summary[results.swept].drop_duplicates()) > 1:
         yield Picture(
             pictures.plot_map,
             "The map",
             "R near 1 means that all nodes are in phase. High metastability means that R keeps swinging. The"
-            " collective frequency is that of the synchronized group, and is grey where there is none.",
+            " collective frequency is that of the synchronized group, and is grey where there is none."
+            + when(not simulated, errors),
         )
     bars = when(simulated, ", and bars their standard deviation")
     yield Picture(
@@ -47,7 +50,8 @@ def captioned_pictures(results: Results) -> Iterator[Picture]:
         "Order against the coupling",
         "Synchronization sets in where the curves climb."
         + (f" Lines are {theory_name(best)}." if best else "")
-        + when(count > 1, f" Values are means of {count} realizations{bars}."),
+        + when(count > 1, f" Values are means of {count} realizations{bars}.")
+        + errors,
     )
     compared = not first.ranking.empty
     if summary["method"].nunique() > 1:
@@ -79,6 +83,7 @@ def captioned_pictures(results: Results) -> Iterator[Picture]:
             nodes > pictures.MOST_NODES,
             f" Of {nodes:,} nodes, {pictures.MOST_NODES} evenly spread in that order are shown.",
         )
+        + when(present(summary, "r_downward_mean"), " On the way up.")
         + whence,
     )
     yield Picture(

@@ -115,13 +115,21 @@ def _has_risen(r: np.ndarray) -> bool:
     return bool(r.max() - r[0] > max(RISEN * r.max(), 0.01))
 
 
+def _has_inertia(results: Results) -> bool:
+    return bool(results.selection.get("inertia", results.settings.get("inertia")))
+
+
 def _full_locking(results: Results) -> Iterator[str]:
     networks = results.networks
     quiet = when(any(present(networks, "noise")), "without the noise, ")
     if weakest := present(networks, "full_locking_coupling"):
         start = f"from {_drawn(results, weakest)}" if max(weakest) else "at any coupling above 0"
         some = when(len(weakest) < len(networks), share_of_realizations(len(weakest), len(networks)))
-        yield sentence(f"{quiet}a stable state with all nodes locked exists{some} {start}")
+        if not _has_inertia(results):
+            yield sentence(f"{quiet}a stable state with all nodes locked exists{some} {start}")
+        else:  # which moves no steady state, but can unsettle one
+            yield sentence(f"{quiet}a state with all nodes locked exists{some} {start}")
+            yield "With inertia, running nodes may need a far stronger coupling to fall into it."
     elif reasons := present(networks, "no_full_locking"):
         yield sentence(f"No coupling for full locking can be given: {reasons[0]}")
 
@@ -152,7 +160,11 @@ def _end(results: Results, curve: pd.DataFrame, runs: pd.DataFrame, source: str)
     earlier = np.flatnonzero((k >= k[-1] / 2.2) & (k <= k[-1] / 1.3))[:1]
     doublings = np.log2(k[-1] / k[earlier])
     gains = np.abs([1 - r[earlier] / (r[-1] or 1), shares[-1] - shares[earlier]]) / doublings
-    if not state and len(weakest) == len(results.networks) and max(weakest) <= k[-1]:
+    if (
+        not (state or _has_inertia(results))
+        and len(weakest) == len(results.networks)
+        and max(weakest) <= k[-1]
+    ):
         verdict = "the sweep has gone past that"
     elif max(weakest, default=0) > k[-1] or (r[-1] > 0 and (gains > LEVEL).any()):
         verdict = "the sweep has not reached saturation"

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from kuranet.errors import printable
-from kuranet.report.branches import describe_hysteresis
+from kuranet.report.branches import describe_branch_errors, describe_hysteresis, describe_top
 from kuranet.report.dynamics import describe_sweep
 from kuranet.report.phrases import counted, percent, present, theory_name, when
 from kuranet.report.stability import KICKS, describe_stability, has_stability, sizes
@@ -52,6 +52,7 @@ def sections(results: Results) -> dict[str, list[str]]:
             *warned,
             " ".join(_trust(results)),
             " ".join(_theories(results)),
+            " ".join([*describe_branch_errors(results), *describe_top(results)]),
             " ".join([*_unsettled(results), *_halved_step(results)]),
         ]
     if has_stability(results):

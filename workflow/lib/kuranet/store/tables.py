@@ -69,6 +69,22 @@ def beside_simulation(curves: pd.DataFrame, swept: Sequence[str] = (), measure: 
     return points[~simulated].merge(truth, on=keys)
 
 
+def branch_errors(curves: pd.DataFrame, swept: Sequence[str], measure: str) -> dict[str, pd.DataFrame]:
+    """For each way of a theory with inertia, its rows at k > 0, with |theory − simulation| as ``error``."""
+    found = {}
+    for way, suffix in branches(curves).items():
+        pairs = beside_simulation(curves, swept, measure + suffix).query("branch.notna() and coupling > 0")
+        if not pairs.empty:
+            found[way] = pairs.assign(error=(pairs[measure + suffix] - pairs["simulated"]).abs())
+    return found
+
+
+def branches(curves: pd.DataFrame) -> dict[str, str]:
+    """The ways that a theory with inertia took, "upward" or "downward", each with its columns' suffix."""
+    taken = curves["branch"].dropna().unique() if "branch" in curves else ()
+    return {"upward": "", "downward": DOWNWARD} if "hysteresis" in taken else dict.fromkeys(taken, "")
+
+
 def compared_points(points: pd.DataFrame) -> pd.Series:
     """Where theories are judged: from 1.2 k_c up, or at every k above 0 in an example with no such point."""
     clear = points["k_over_kc"] >= CLEAR_OF_ONSET
@@ -105,8 +121,11 @@ def leading_theory(ranking: pd.DataFrame, summary: pd.DataFrame, networks: pd.Da
     """One example's best theory: by ``rank_theories``, else by its inspection, else by its detail."""
     run = [name for name in summary["method"].unique() if name in THEORIES]
     fullest = sorted(run, key=lambda name: (not THEORIES[name].resolves_nodes, name in EXPANSIONS))
-    candidates = [*ranking["method"], *networks.get("best_theory", []), *fullest]
-    return next((name for name in candidates if isinstance(name, str) and name in run), None)
+    # A sweep of the inertia has theories that hold only at its 0.
+    points = summary["method"].value_counts()
+    unranked = [name for name in (*networks.get("best_theory", []), *fullest) if name in run]
+    candidates = [*ranking["method"], *sorted(unranked, key=lambda name: -points[name])]
+    return next((name for name in candidates if name in run), None)
 
 
 def _numbered(curves: pd.DataFrame, swept: Sequence[str]) -> pd.DataFrame:
