@@ -8,7 +8,6 @@ import pandas as pd
 
 import kuranet
 
-NODES = 600
 # k times a node's mean input.
 COUPLINGS = np.array([1, 1.5, 1.75, 2, 2.25, 2.5, 2.75, 3, 3.25, 3.5, 4, 4.5, 5, 6, 7, 8])
 TIMES = {"transient": 200, "duration": 100}
@@ -24,18 +23,24 @@ FURTHER = {
 }
 
 
-def compare(inertia=2, seed=4, degree=60, uneven=False, lag=0, negative=0, delay=0):
-    """R by simulation and by theory, each way, on a directed random network with Gaussian frequencies."""
-    random, shape = np.random.default_rng(seed), (NODES, NODES)
-    matrix = (random.random(shape) < degree / (NODES - 1)) * (1 - np.eye(NODES)) / degree
-    frequencies = random.normal(size=NODES)
+def random_case(inertia=2, seed=4, nodes=600, degree=60, uneven=False, lag=0, negative=0, delay=0):
+    """A directed random network with a mean input of 1, Gaussian frequencies, and the terms."""
+    random, shape = np.random.default_rng(seed), (nodes, nodes)
+    matrix = (random.random(shape) < degree / (nodes - 1)) * (1 - np.eye(nodes)) / degree
+    frequencies = random.normal(size=nodes)
     matrix = matrix * np.where(random.random(shape) < negative, -1, 1) * (np.exp(-1j * lag) if lag else 1)
     delays = delay * random.uniform(0.5, 1.5, shape) if delay else None
     network = kuranet.Network.from_matrix(matrix, rows="targets", delays=delays)
     terms = {"inertia": inertia}
     if uneven:
-        masses = random.uniform(0, 2 * inertia, NODES) * (random.random(NODES) < 0.8)
-        terms = {"inertia": masses, "damping": random.uniform(0.5, 1.5, NODES)}
+        masses = random.uniform(0, 2 * inertia, nodes) * (random.random(nodes) < 0.8)
+        terms = {"inertia": masses, "damping": random.uniform(0.5, 1.5, nodes)}
+    return network, frequencies, terms
+
+
+def compare(seed=4, **case):
+    """R by simulation and by theory, each way."""
+    network, frequencies, terms = random_case(seed=seed, **case)
     for way, start in (("upward", {}), ("downward", {"start": "equal", "initial_rates": 0})):
         run = kuranet.simulate(network, frequencies, COUPLINGS, seed, protocol=way, **start, **terms, **TIMES)
         theory = kuranet.predict(network, "rotating", COUPLINGS, frequencies=frequencies, branch=way, **terms)
@@ -43,7 +48,7 @@ def compare(inertia=2, seed=4, degree=60, uneven=False, lag=0, negative=0, delay
         held = np.minimum(theory.global_r, run.global_r) > COHERENT
         # Past the first coupling at which both have a group.
         clear = held & held.shift(fill_value=False)
-        yield theory.assign(way=way, error=error, clear=error.where(clear), simulated=run.global_r)
+        yield theory.assign(way=way, error=error, clear=error.where(clear))
 
 
 def summary(rows):

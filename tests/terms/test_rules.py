@@ -162,6 +162,7 @@ def test_a_bad_term_is_named(terms, cause):
 @pytest.mark.parametrize("method", THEORIES)
 def test_a_theory_refuses_each_term_that_it_does_not_list(method):
     examples = {"noise": 1, "harmonics": [1, 1], "forcing": Forcing(1, 1), "dynamics": Dynamics(misspelt)}
+    examples |= {"inertia": 1, "damping": 2}
     assert examples.keys() == TERMS.keys()
     for name, term in TERMS.items():
         if term.title not in THEORIES[method].holds_for:
