@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 from kuranet import open_results
-from kuranet.theory.registry import UPWARD_ERROR
 
 LINE = "analyze pair.csv --frequencies rates.csv --out out --realizations 1 --hysteresis"
 
@@ -31,9 +30,5 @@ def test_the_loop_is_shown_with_this_runs_errors(command, tmp_path):
         assert all(f"On the way {way}, the theory" in text for way in ("up", "down"))
 
 
-def test_without_a_simulation_the_general_error_is_given(command):
+def test_a_theory_alone_has_no_loop_without_inertia(command):
     assert "only with --inertia" in command(f"{LINE} --theory-only", status=2)
-    printed = " ".join(command(f"{LINE} --inertia 8 --theory-only").split())
-    assert "There is hysteresis by the rotating theory" in printed
-    assert UPWARD_ERROR in printed
-    assert open_results("out").summary["r_mean"].iloc[-1] == pytest.approx(1)

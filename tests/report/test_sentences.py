@@ -7,6 +7,7 @@ from scipy.linalg import block_diag
 
 from kuranet.report import answer
 from kuranet.report.methods import describe_methods
+from kuranet.theory.registry import UPWARD_ERROR
 
 K = np.array([0, 1, 1.4, 2, 4, 8])
 RISING = [0.1, 0.2, 0.8, 0.89, 0.9, 0.9]
@@ -137,6 +138,13 @@ def test_hysteresis_is_placed_and_uncoupled_nodes_do_not_count(store, down, expe
     shared = {"global_r": 0.5, "standard_error": 0.001, "global_r_error": 0.001, "groups": np.sign(K)}
     both = shared | {f"{name}_downward": value for name, value in shared.items()}
     assert expected in said(store(sweep(r_downward=down, locked_share=0.5, **both), [{}]))
+
+
+def test_a_loop_by_theory_alone_comes_with_the_general_error(store):
+    both = {"global_r": 0.5, "global_r_downward": 0.5, "branch": "hysteresis"}
+    text = said(store(sweep(RISING, "rotating", r_downward=0.9, **both), [{}]))
+    assert "There is hysteresis by the rotating theory" in text
+    assert UPWARD_ERROR in text
 
 
 def test_a_forced_theory_without_an_answer_is_not_called_inaccurate(store):
