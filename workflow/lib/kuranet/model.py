@@ -19,6 +19,7 @@ from kuranet.errors import InputError
 from kuranet.network import Network
 from kuranet.node_values import NodeValues, node_numbers, node_vector, require_network
 from kuranet.terms import TERMS
+from kuranet.terms.forcing import Forcing
 from kuranet.terms.harmonics import Harmonics
 from kuranet.terms.inertia import Inertia, response_rule
 from kuranet.terms.rule import Floats, Pacemaker, Response, Rule
@@ -91,6 +92,20 @@ class Model:
         """The same model, but for m."""
         terms = (*(term for term in self.terms if term.name != "inertia"), Inertia.of(masses, self.network))
         return replace(self, terms=tuple(filter(None, terms)))
+
+    def with_unit_damping(self) -> "Model":
+        """The same motion, with each node's equation divided by γ. Rules other than a drive are dropped."""
+        if (self.damping == 1).all():
+            return self
+        damping, matrix, drive = self.damping, self.network.matrix.copy(), self.pacemaker
+        matrix.data = matrix.data / np.repeat(damping, np.diff(matrix.indptr))
+        return Model.of(
+            replace(self.network, matrix=matrix),
+            self.free_rates,
+            noise=self.diffusion / damping**2,
+            forcing=drive and Forcing(drive.strengths / damping, drive.rate),
+            inertia=self.inertia / damping,
+        )
 
     @cached_property
     def inertia(self) -> Floats:

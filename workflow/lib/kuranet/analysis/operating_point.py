@@ -10,7 +10,6 @@ from kuranet.analysis.full_locking import locked_phases
 from kuranet.distributions import Floats
 from kuranet.errors import NotApplicableError
 from kuranet.model import Model
-from kuranet.network import Network
 
 # Up to this many nodes, all eigenvalues take a few seconds.
 DENSE = 1000
@@ -33,16 +32,13 @@ def operating_point(model: Model, coupling: float) -> OperatingPoint:
     ):
         raise NotApplicableError(f"basin stability is of the swing equation alone, without {further[0]}")
     # Inertia has no part in a steady rotation, and damping only divides each node's equation.
-    edges = network.matrix.tocoo()
-    scaled = sparse.csr_array(
-        (edges.data / damping[edges.row], network.matrix.indices, network.matrix.indptr), edges.shape
-    )
-    weakest, phases = locked_phases(Network(scaled, network.labels), model.free_rates, coupling)
+    weakest, phases = locked_phases(model.with_unit_damping().network, model.free_rates, coupling)
     if phases is None:
         raise NotApplicableError(
             f"there is no stable locked state at coupling {coupling:g}: these frequencies need a coupling "
             f"above {weakest:.6g}"
         )
+    edges = network.matrix.tocoo()
     terms = coupling * edges.data * np.exp(1j * (phases[edges.col] - phases[edges.row]))
     omega = (model.free_rates @ damping + terms.imag.sum()) / damping.sum()
     springs = sparse.coo_array((terms.real, edges.coords), edges.shape)

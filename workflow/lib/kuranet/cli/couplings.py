@@ -15,7 +15,6 @@ from kuranet.errors import ConvergenceError, NotApplicableError
 from kuranet.model import Model
 from kuranet.pipeline.describing import FULL_LOCKING_EDGES
 from kuranet.store.files import UNMARKED, mark_of, read_metadata
-from kuranet.theory.damping import with_unit_damping
 
 # In units of k_c. Real networks keep recruiting their weakly driven nodes far above it.
 RELATIVE = [0, 0.5, *(tenths / 10 for tenths in range(7, 17)), 1.8, 2, 2.25, 2.5, 3, 3.5, 4, 5, 6, 7, 8, 10]
@@ -42,7 +41,7 @@ def default_couplings(subject: Subject, absolute: bool) -> tuple[dict[str, Any],
         typical = model.distribution.k0 / mean_input if model.distribution else turning / 4 or 1 / mean_input
         values = [0, *(_rounded(typical * k) for k in spaced(0.1, 20, 23, logarithmic=True))]
 
-    wanted, scaled = 4 * turning, with_unit_damping(model)
+    wanted, scaled = 4 * turning, model.with_unit_damping()
     # Where there is no full locking, the summary says why, and how near the sweep came to saturation.
     with suppress(NotApplicableError, ConvergenceError):
         if not wanted and network.edges <= FULL_LOCKING_EDGES:

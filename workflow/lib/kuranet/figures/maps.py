@@ -11,6 +11,7 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
 from kuranet.errors import InputError
+from kuranet.figures.overview import error_note
 from kuranet.figures.style import GREY, RELATIVE, Sheet
 from kuranet.store.quantities import conventions, number, sentence
 from kuranet.store.tables import DOWNWARD, within_validity
@@ -41,6 +42,8 @@ def parameter_map(sheet: Sheet) -> Figure:
             (rows["method"] == "simulation") | (rows["r_mean"] > INCOHERENT)
         )
     note = " ".join([*fixed, *conventions(sheet.options.get("settings") or {}, sheet.swept), _key(rows)])
+    if error := sheet.theories and error_note(sheet, "global_r"):
+        note += f" In R: {' '.join(error.split())}."
     figure, panels = _grid(sheet, len(measures), len(methods), note)
     for measure, (*row, bar) in zip(measures, panels, strict=True):
         values = sheet.units.shown(measure, rows[f"{measure}_mean"])

@@ -99,12 +99,12 @@ def draw_measure(sheet: Sheet, axes: Axes, measure: str, theories: list[str]) ->
             label="Not always converged",
         )
     axes.set(ylabel=sheet.units.label(measure), ylim=(-0.03, 1.03))
-    if note := theories and _error_note(sheet, measure):
+    if note := theories and error_note(sheet, measure):
         box = {"color": "white", "alpha": 0.8, "pad": 1}
-        axes.text(1, 0.03, note, transform=axes.transAxes, ha="right", size="x-small", bbox=box, zorder=5)
+        axes.text(0.99, 0.05, note, transform=axes.transAxes, ha="right", size="x-small", bbox=box, zorder=5)
 
 
-def _error_note(sheet: Sheet, measure: str) -> str:
+def error_note(sheet: Sheet, measure: str) -> str:
     """A theory's way up with inertia is rough, and is never drawn without its error."""
     curves = sheet.tables["order_parameter"]
     if errors := branch_errors(curves, sheet.swept, measure):

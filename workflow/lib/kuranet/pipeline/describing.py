@@ -53,7 +53,7 @@ def _full_locking(drawn: Realization) -> dict[str, Any]:
             raise NotApplicableError(
                 f"it is not sought beyond {FULL_LOCKING_EDGES:,} edges; call kuranet.full_locking_coupling"
             )
-        found = full_locking_coupling(drawn.network, drawn.frequencies)
+        found = full_locking_coupling(drawn.model.with_unit_damping().network, drawn.model.free_rates)
     except (NotApplicableError, ConvergenceError) as error:
         return {"full_locking_coupling": None, "no_full_locking": str(error), "strained_edges": []}
     strained = found.strained.head(STRAINED_EDGES).to_dict("records")
