@@ -23,13 +23,21 @@ class Plain:
     drive: float | None = None
     rule: str | None = None  # one of the two in ``rates``, in place of the harmonics
     pace: float | np.ndarray = 0.0  # its parameter
+    inertia: float | np.ndarray = 0.0
+    damping: float | np.ndarray = 1.0
+    initial_rates: np.ndarray | None = None
+
+    @property
+    def first_rates(self):
+        free = self.frequencies / self.damping
+        return free if self.initial_rates is None else np.where(self.inertia, self.initial_rates, free)
 
     @property
     def orders(self):
         return np.arange(1, 3 if self.rule == "pulsing" else 1 + len(self.harmonics))[:, None, None]
 
     def rates(self, k, time, phases, states, fields):
-        """Of the phases and of two states. ``fields`` holds Z_h e^{-ihθ} for each harmonic."""
+        """The right side, and the rates of two states. ``fields`` holds Z_h e^{-ihθ} for each harmonic."""
         first, (lag, shift), changes = fields[0], states, 0
         if self.rule == "adapting":
             pull = k * np.abs(first) * np.sin(np.angle(first) - lag)
@@ -55,32 +63,42 @@ class Plain:
         return np.abs(high - low).max(axis=0).sum() / 1e-3 / inputs.sum()
 
     def past(self, phases):
-        """Free rotation up to these phases, of shape (copies, nodes)."""
+        """Steady rotation up to these phases, of shape (copies, nodes)."""
         times = self.step * np.arange(-round(self.delays.max() / self.step), 1)
-        return phases + times[:, None, None] * self.frequencies
+        return phases + times[:, None, None] * self.first_rates
 
-    def run(self, coupling, past, time, rng, clock=0.0, states=(0, 0)):
-        """Heun's steps. Returns the ``past`` with the new phases, (steps, copies, nodes), and the states."""
+    def run(self, coupling, past, time, rng, clock=0.0, states=None):
+        """Heun's steps. Returns the ``past`` with the new phases, (steps, copies, nodes), and the states.
+
+        Those are the rule's two, and θ' of the nodes that have inertia.
+        """
         ages, orders, kept = np.rint(self.delays / self.step).astype(int), self.orders, len(past)
         layers = {age: (self.weights * (ages == age)).T + 0j for age in np.unique(ages)}
         phases = np.concatenate([past, np.empty((round(time / self.step), *past.shape[1:]))])
         waves, size = np.exp(1j * orders * past[:, None]), np.sqrt(2 * self.noise * self.step)
-        states = np.array([state + np.zeros(past.shape[1:]) for state in states])
+        if states is None:
+            states = np.array([state + np.zeros(past.shape[1:]) for state in (0, 0, self.first_rates)])
+        heavy = np.greater(self.inertia, 0)
+        masses = np.where(heavy, self.inertia, np.inf)
 
-        def rates(now, states):
+        def rates(now, states, kick):
             own = waves[now % kept]
             own[0] = np.exp(1j * phases[now])
             for h in range(1, len(own)):
                 own[h] = own[h - 1] * own[0]
             fields = sum(waves[(now - age) % kept] @ layer for age, layer in layers.items()) * own.conj()
-            return self.rates(coupling, clock + (now + 1 - kept) * self.step, phases[now], states, fields)
+            moment, changes = clock + (now + 1 - kept) * self.step, np.empty_like(states)
+            force, changes[:2] = self.rates(coupling, moment, phases[now], states[:2], fields)
+            force = force + kick / self.step
+            changes[2] = (force - self.damping * states[2]) / masses
+            return np.where(heavy, states[2], force / self.damping), changes
 
         noisy = np.any(self.noise)
         for now in range(kept - 1, len(phases) - 1):
             kick = noisy and size * rng.standard_normal(past.shape[1:])
-            before, first = rates(now, states)
-            phases[now + 1] = phases[now] + self.step * before + kick
-            after, second = rates(now + 1, states + self.step * first)
+            before, first = rates(now, states, kick)
+            phases[now + 1] = phases[now] + self.step * before
+            after, second = rates(now + 1, states + self.step * first, kick)
             phases[now + 1] += self.step * (after - before) / 2
             states = states + self.step * (first + second) / 2
         return phases, states
@@ -100,7 +118,7 @@ class Plain:
         if self.drive is not None:
             back = np.exp(-1j * self.drive * self.step * np.arange(len(waves)))
             found["entrainment"] = [abs((back @ waves).sum()) / waves.size]
-        coupling = self.response(coupling)
+        coupling = self.response(coupling) / self.damping
         # Whether two nodes count as locked can hang on a threshold, which is therefore moved either way.
         for ease in (0.7, 1, 1.4):
             for name, values in self._of_groups(coupling, waves, rates, locking, time, ease).items():
@@ -108,7 +126,8 @@ class Plain:
         return found
 
     def _of_groups(self, coupling, waves, rates, locking, time, ease):
-        moduli, noise, noisy = np.abs(self.weights), self.noise + np.zeros(len(rates)), np.any(self.noise)
+        moduli, noisy = np.abs(self.weights), np.any(self.noise)
+        noise = self.noise / self.damping**2 + np.zeros(len(rates))
         slack = ease * (np.pi + 3 * np.sqrt(2 * noise * time))
         apart, influence = np.abs(rates - rates[:, None]) * time, moduli.sum(axis=0)
         together = apart < np.maximum(slack, slack[:, None])
@@ -119,7 +138,7 @@ class Plain:
         links = held * (strong & (ease * held.sum(axis=1) >= 0.1 * moduli.sum(axis=1)))[:, None]
         # The drive is one more node, without noise.
         links, moved = np.pad(links, (0, 1)), np.abs(rates - (self.drive or 0)) * time
-        strong = ease * self.forcing > np.minimum(np.pi, 4 * moved) / time + noise
+        strong = ease * self.forcing / self.damping > np.minimum(np.pi, 4 * moved) / time + noise
         links[:-1, -1] = strong & (moved < slack)
         parts = connected_components(links > 0, directed=False)[1]
         parts, grouped = parts[:-1], np.bincount(parts)[parts[:-1]] > 1
@@ -133,7 +152,7 @@ class Plain:
         if np.any(self.forcing):
             phasors = np.exp(-1j * self.drive * self.step * np.arange(len(waves))) @ waves / len(waves)
             driven = np.abs((self.weights * np.exp(-1j * self.drive * self.delays)) @ phasors).sum()
-        common = coupling and apart.max() < ease * 0.01
+        common = np.any(coupling) and apart.max() < ease * 0.01
         # Where rivals weigh nearly the same, either may lead.
         for leader in {
             tuple(row): n for n, row in enumerate(together) if sizes[n] >= 0.8 * sizes.max()
@@ -143,6 +162,10 @@ class Plain:
             field = waves @ (members * (waves.T @ waves[:, leader].conj()).conj())
             followed = np.unwrap(np.angle(field * np.exp(-1j * even))) + even
             omega = (followed[-1] - followed[0]) / time
+            # Ω is of the weightiest members that stay within a radian, besides the noise.
+            ahead, reach = (rates - rates[:, None]) * time, 1 + 3 * np.sqrt(2 * noise.min() * time)
+            core = max(members * ((ahead >= 0) & (ahead <= reach)), key=np.sum)
+            found["omega"] += [np.average(rates, weights=core)] * bool(grouped.any())
             for frame, rate in ((even, even[-1] / time), (followed, omega)):
                 # The frame may be settled as late as halfway.
                 for part in (slice(None), slice(len(waves) // 2, None)):

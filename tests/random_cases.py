@@ -1,6 +1,7 @@
 """Seeded cases across what users bring, and the comparison of a result with ``plain_simulation``.
 
-Run as a script, it compares the cases from one seed up to another; after --terms, those with further terms.
+Run as a script, it compares the cases from one seed up to another; after --terms, those with further terms,
+and after --inertia, those with inertia or damping.
 """
 
 import cmath
@@ -68,6 +69,9 @@ class Case:
             "harmonics": None if plain.rule else plain.harmonics,
             "forcing": None if plain.drive is None else kuranet.Forcing(plain.forcing, plain.drive),
             "dynamics": plain.rule and kuranet.Dynamics(*RULES[plain.rule], {"pace": plain.pace}),
+            "inertia": plain.inertia,
+            "damping": plain.damping,
+            "initial_rates": plain.initial_rates,
         }
 
     def simulate(self, seed=0):
@@ -168,6 +172,45 @@ def draw_with_terms(seed):
     return replace(case, plain=plain, options=options, label=label)
 
 
+def draw_with_inertia(seed):
+    """A case of either other kind, with inertia, damping or both. Its free rates stay."""
+    rng = np.random.default_rng([seed, 2])
+
+    def pick(*choices):
+        return choices[rng.integers(len(choices))]
+
+    case = pick(draw, draw_with_terms)(seed)
+    plain, unit, nodes = case.plain, case.unit, len(case.sets)
+    # The time m/γ, in units of one over the spread.
+    coasting = pick(0, 0.1, 0.5, 2, 2, 6, 20, 20)
+    scale = pick(0.1, 3, *[1] * bool(coasting))
+    damping = scale * pick(1, 1, rng.uniform(0.5, 2, nodes), np.where(case.sets, 3, 1))
+    shares = pick(1, 1, rng.uniform(0.3, 1, nodes), 1.0 * case.sets, rng.permutation(nodes) % 2)
+    rates = plain.frequencies + pick(0.3, 2) * unit * rng.normal(size=nodes)
+    rates = pick(None, None, rates, np.full(nodes, np.median(rates))) if coasting else None
+    # Coupling, drive and noise keep their effect on a typical node.
+    plain = replace(
+        plain,
+        frequencies=plain.frequencies * damping,
+        noise=plain.noise * scale**2,
+        forcing=plain.forcing * scale,
+        inertia=coasting / unit * shares * damping,
+        damping=damping,
+        initial_rates=rates,
+    )
+    step = min(plain.step * min(np.min(damping) / scale, 1), 0.1 * (coasting or np.inf) / unit)
+    plain = replace(plain, step=step, delays=np.rint(plain.delays / step) * step)
+    options = case.options | pick({}, {}, {}, {"protocol": "hysteresis"})
+    # Short steps, or windows that grow with m/γ, make an open-ended run too long for the plain one.
+    if "duration" in options or coasting > 6 or step * unit < 0.02:
+        options = {name: options[name] for name in options if "windows" not in name}
+        times = np.array([options.get("transient", 60 / unit), options.get("duration", 100 / unit)])
+        most = (1500 if nodes > 100 else 2500 if options["protocol"] == "hysteresis" else 5000) * step
+        options["transient"], options["duration"] = times * min(most / times.sum(), 1)
+    label = f"{case.label}; m/γ = {coasting}, γ = {scale}, {options['protocol']}"
+    return replace(case, plain=plain, couplings=case.couplings * scale, options=options, label=label)
+
+
 def starts(case, seed):
     """For each coupling, the phases with which its run begins."""
     nodes, model = len(case.sets), Model.of(case.network, case.plain.frequencies, noise=case.plain.noise)
@@ -190,7 +233,7 @@ def plain_runs(case, seed, times, averaged):
         size = 0.01 if coupling and (not fresh or case.options.get("start")) else 1e-3
         nudge = rng.uniform(-size, size, (COPIES, len(case.sets)))
         if fresh:
-            past, clock, states = plain.past(first[n] + nudge), 0.0, (0, 0)
+            past, clock, states = plain.past(first[n] + nudge), 0.0, None
         else:
             past = past + nudge
         phases, states = plain.run(coupling, past, times[n], rng, clock, states)
@@ -245,10 +288,10 @@ def compare(case, seed=0):
 
 
 if __name__ == "__main__":
-    terms = sys.argv[1] == "--terms"
-    seeds, failed = range(*map(int, sys.argv[1 + terms :])), 0
+    kind = {"--terms": draw_with_terms, "--inertia": draw_with_inertia}.get(sys.argv[1], draw)
+    seeds, failed = range(*map(int, sys.argv[1 + (kind is not draw) :])), 0
     for number in seeds:
-        if faults := compare(drawn := (draw_with_terms if terms else draw)(number)):
+        if faults := compare(drawn := kind(number)):
             failed += 1
             print(f"{number}: {drawn.label}", *faults, sep="\n    ", flush=True)
     sys.exit(f"{failed} of {len(seeds)} cases disagree" if failed else 0)

@@ -6,17 +6,27 @@ import numpy as np
 import pytest
 
 import kuranet
-from random_cases import ALLOWED, RATES, compare, disagreements, draw, draw_with_terms, plain_runs
+from random_cases import (
+    ALLOWED,
+    RATES,
+    compare,
+    disagreements,
+    draw,
+    draw_with_inertia,
+    draw_with_terms,
+    plain_runs,
+)
+
+BY_NODE = ("frequencies", "forcing", "pace", "inertia", "damping", "initial_rates")
 
 
-def cases(plain, with_terms):
-    return pytest.mark.parametrize(
-        ("draw", "seed"),
-        [*((draw, seed) for seed in plain), *((draw_with_terms, seed) for seed in with_terms)],
-    )
+def cases(*seeds):
+    """For each kind of draw, its seeds."""
+    kinds = zip((draw, draw_with_terms, draw_with_inertia), seeds, strict=True)
+    return pytest.mark.parametrize(("draw", "seed"), [(kind, seed) for kind, some in kinds for seed in some])
 
 
-@cases(range(36), range(16))
+@cases(range(36), range(16), range(10))
 def test_simulate_agrees_with_the_plain_simulation(draw, seed):
     wrong = compare(draw(seed))
     if (draw, seed) == (draw_with_terms, 4) and wrong and all(one.startswith("groups") for one in wrong):
@@ -24,7 +34,7 @@ def test_simulate_agrees_with_the_plain_simulation(draw, seed):
     assert wrong == []
 
 
-@cases(range(36, 44), range(20, 24))
+@cases(range(36, 44), range(20, 24), range(3))
 def test_record_agrees_with_it_at_any_spacing(draw, seed):
     case, rng = draw(seed), np.random.default_rng(seed)
     start, coupling = rng.uniform(0, 7, len(case.sets)), case.couplings[-1]
@@ -75,6 +85,8 @@ def in_other_time(case, factor):
         forcing=plain.forcing * factor,
         drive=None if plain.drive is None else plain.drive * factor,
         pace=plain.pace * factor,
+        inertia=plain.inertia / factor,
+        initial_rates=None if plain.initial_rates is None else plain.initial_rates * factor,
     )
     return replace(case, plain=faster, couplings=case.couplings * factor, options=options)
 
@@ -95,7 +107,7 @@ def assert_alike(found, expected, unit):
         )
 
 
-@cases(range(44, 56), range(24, 30))
+@cases(range(44, 56), range(24, 30), range(6))
 class TestInvariances:
     def test_the_unit_of_time(self, draw, seed):
         case = brief(draw, seed)
@@ -105,8 +117,10 @@ class TestInvariances:
     def test_a_common_shift_of_the_frequencies(self, draw, seed):
         case = brief(draw, seed)
         case.plain.delays = 0 * case.plain.delays
-        drive = None if case.plain.drive is None else case.plain.drive + 777
-        shifted = replace(case.plain, frequencies=case.plain.frequencies + 777, drive=drive)
+        plain = case.plain
+        given = {name: getattr(plain, name) for name in ("drive", "initial_rates")}
+        rates = {name: value + 777 for name, value in given.items() if value is not None}
+        shifted = replace(plain, frequencies=plain.frequencies + 777 * plain.damping, **rates)
         found = measures(replace(case, plain=shifted))
         assert_alike(found | {name: found[name] - 777 for name in RATES}, measures(case), case.unit)
 
@@ -124,7 +138,7 @@ class TestInvariances:
             weights=plain.weights[pairs],
             delays=plain.delays[pairs],
             harmonics=tuple(map(moved, plain.harmonics)),
-            **{name: moved(getattr(plain, name)) for name in ("frequencies", "forcing", "pace")},
+            **{name: moved(getattr(plain, name)) for name in BY_NODE},
         )
         expected = measures(case)
         expected["mean_frequencies"] = expected["mean_frequencies"][:, order]
