@@ -83,13 +83,15 @@ class Model:
         natural = None if frequencies is None else node_vector(network, frequencies, "frequencies")
         stated = None if distribution is None else as_distribution(distribution, natural)
         rates = None if initial_rates is None else node_numbers(network, initial_rates, "initial_rates")
-        model = cls(network, natural, stated, tuple(filter(None, found)), rates)
-        if rates is not None and not model.inertia.any():
+        model = cls(network, natural, stated, tuple(filter(None, found)))
+        if rates is None:
+            return model
+        if not model.inertia.any():
             raise InputError("initial_rates need inertia; without it the rates follow from the phases")
-        return model
+        return replace(model, initial_rates=np.where(model.inertia > 0, rates, model.free_rates))
 
     def with_inertia(self, masses: NodeValues) -> "Model":
-        """The same model, but for m."""
+        """The same model and the same past, but for m."""
         terms = (*(term for term in self.terms if term.name != "inertia"), Inertia.of(masses, self.network))
         return replace(self, terms=tuple(filter(None, terms)))
 
@@ -124,10 +126,20 @@ class Model:
             raise InputError("a simulation needs the frequencies")
         return self.frequencies / self.damping
 
+    @property
+    def first_rates(self) -> Floats:
+        """At which each node turns up to time 0."""
+        return self.free_rates if self.initial_rates is None else self.initial_rates
+
     @cached_property
     def diffusion(self) -> Numbers:
         """D: one number, or one for each node if they differ."""
         return sum((term.diffusion for term in self.terms), 0.0)
+
+    @cached_property
+    def phase_diffusion(self) -> Numbers:
+        """D/γ², by which a free phase diffuses in the long run."""
+        return self.diffusion if (self.damping == 1).all() else self.diffusion / self.damping**2
 
     @cached_property
     def noise(self) -> float:
@@ -139,10 +151,8 @@ class Model:
         """Those that give a node's rate, led by the one for its inputs. The plain model needs none."""
         whole = [term.rule for term in self.terms if term.rule and term.replaces_pull]
         added = [term.rule for term in self.terms if term.rule and not term.replaces_pull]
-        if self.inertia.any() or (self.damping != 1).any():
-            given = self.free_rates if self.initial_rates is None else self.initial_rates
-            start = np.where(self.inertia > 0, given, self.free_rates)
-            added.append(response_rule(Response(self.damping, self.inertia / self.damping, start)))
+        if self.inertia.any() or (self.damping != 1).any() or self.initial_rates is not None:
+            added.append(response_rule(Response(self.damping, self.inertia / self.damping, self.first_rates)))
         if added and not whole:
             whole = [Harmonics((np.ones(self.network.nodes, complex),)).rule]
         return whole + added

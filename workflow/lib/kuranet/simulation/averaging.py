@@ -46,7 +46,7 @@ class Run:
             self.phases, self.shaking = np.zeros(nodes), NUDGE
         else:
             self.phases, self.shaking = random.uniform(0, 2 * np.pi, nodes), 0.0
-        self.frame, self.rates = Frame(observer, self.phases, None), observer.detunings
+        self.frame, self.rates = Frame(observer, self.phases, None), observer.early_rates
         self.started, self.clock, self.step = False, 0.0, np.nan
         self.states: Vector | None = None
 

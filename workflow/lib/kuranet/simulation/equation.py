@@ -39,7 +39,7 @@ class Equation:
         )
         self.detunings: Floats = model.free_rates - self.centre
         self.damping, self.coasting = model.damping, model.inertia / model.damping
-        self.noise = model.diffusion if (self.damping == 1).all() else model.diffusion / self.damping**2
+        self.noise = model.phase_diffusion
         self.states: tuple[str, ...] = ()
         self.harmonics, self._timed, self._start, driven = 1, False, self.detunings, np.zeros(1, int)
         if not self.plain:

@@ -6,10 +6,10 @@ import numpy as np
 
 from kuranet.model import Model
 from kuranet.simulation.equation import Equation
+from kuranet.simulation.settings import NEGLIGIBLE_INERTIA
 
-# Both are the time m/γ, times the fastest rate of the model without inertia. Leaving out an inertia changes
-# the motion by about that share, and following it multiplies the steps by about its inverse.
-NEGLIGIBLE, COSTLY = 1e-3, 0.03
+# In the measure of ``NEGLIGIBLE_INERTIA``. Following an inertia multiplies the steps by about its inverse.
+COSTLY = 0.03
 # A run that spans fewer times m/γ than these is quick in any case.
 QUICK = 1e5
 
@@ -19,18 +19,21 @@ def lightened(model: Model, coupling: float, horizon: float = np.inf, *, exact: 
     coasting = model.inertia / model.damping
     coasting = np.where((coasting > 0) & (coasting * QUICK < horizon), coasting, np.inf)
     pulls = coupling * abs(model.network.matrix).sum(axis=1) / model.damping
-    # Trying a rule means compiling it, so the plain model's pull first settles most cases.
-    if np.isinf(coasting).all() or coasting.min() * pulls.max() > 10 * COSTLY:
+    speeds = pulls + np.abs(model.free_rates - np.median(model.free_rates))
+    # Trying a rule means compiling it, so the plain model's speeds first settle most cases.
+    if np.isinf(coasting).all() or coasting.min() * speeds.max() > 10 * COSTLY:
         return model
     equation = Equation(model.with_inertia(0.0), np.array([coupling], float))
     scales = equation.scales(coupling)
-    fastest = max(scales.speeds.max(), scales.stiffness.max()) + np.max(equation.noise) or 1 / horizon
-    shares = coasting * fastest if fastest else np.where(np.isinf(coasting), np.inf, 0)
-    if (dropped := (shares < NEGLIGIBLE) & (not exact)).any():
+    flung = np.abs(model.first_rates - model.free_rates).max()
+    fastest = max(scales.speeds.max(), scales.stiffness.max(), flung) + np.max(equation.noise)
+    # Where nothing moves, windows go by the unit of time.
+    shares = coasting * (fastest or 1 / horizon or 1)
+    if (dropped := (shares < NEGLIGIBLE_INERTIA) & (not exact)).any():
         warnings.warn(
             f"the inertia of {dropped.sum():,} node(s) is left out: their time m/γ is under "
-            f"{NEGLIGIBLE:g} of the fastest motion's, so it would change results by about that share at "
-            "most, and make the run crawl",
+            f"{NEGLIGIBLE_INERTIA:g} of the fastest motion's, so it would change results by about that share "
+            "at most, and make the run crawl",
             stacklevel=3,
         )
         model = model.with_inertia(model.inertia * ~dropped)

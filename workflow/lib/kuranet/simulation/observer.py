@@ -13,7 +13,7 @@ from kuranet.simulation.recorders.entrainment import Entrainment
 from kuranet.simulation.recorders.glimpses import Glimpses
 from kuranet.simulation.recorders.phasors import Phasors, TrackedPhasors, real_product
 from kuranet.simulation.recorders.recorder import Recorder
-from kuranet.simulation.settings import SimulationSettings, spread_of
+from kuranet.simulation.settings import COASTING, SimulationSettings, spread_of
 from kuranet.simulation.statistics import ENOUGH_WINDOWS
 from kuranet.terms.term import Numbers
 
@@ -24,8 +24,6 @@ RESOLUTION = 2.0
 # The radians that nodes may turn against each other between samples. A measure of a few nodes has strong
 # harmonics; a phase that is followed must not pass π; and among many nodes only a full turn would strobe.
 FINE_TURN, FOLLOWED_TURN, COARSE_TURN = 0.5, 1.5, 5.5
-# With inertia nothing settles sooner than in the time m/γ. The default window lasts seven of those.
-COASTING = 0.2
 # Up to this many nodes, fine samples cost next to nothing.
 FEW = 50
 # Samples need not resolve a rate that less than this share of the nodes, and of the influence, has.
@@ -56,6 +54,9 @@ class Observer:
         self.total_weight = float(self.influence.sum())
         self.pull = self.total_weight + float(abs(model.network.matrix.diagonal() - matrix.diagonal()).sum())
         self.delayed, self.centre, self.detunings = model.network.delayed, equation.centre, equation.detunings
+        # A node with inertia goes from its first rate towards its free one. Samples must suit the faster.
+        first = model.first_rates - self.centre
+        self.early_rates = np.where(np.abs(first) > np.abs(self.detunings), first, self.detunings)
         ordered, quarter = np.sort(self.detunings), max(nodes // 4, 1)
         self.spread = spread_of(ordered)
         self.narrowest = float((ordered[quarter:] - ordered[:-quarter]).min(initial=np.inf))
@@ -84,7 +85,8 @@ class Observer:
         if duration := self.settings.duration:
             window = duration / max(np.ceil(duration / window - 1e-9), ENOUGH_WINDOWS)
         rough = float(np.max(self.equation.roughness))
-        beat = abs(self.beat) * RESOLUTION / FINE_TURN
+        # Neither a beat against the drive nor a ringing shows in the mean rates, by which legs are sampled.
+        beat = max(abs(self.beat), pull * bool(self.equation.coasting.any())) * RESOLUTION / FINE_TURN
         fastest = max(self.spread, rough, beat, pull if noise or self.delayed else 0.01 * pull)
         return window, min(RESOLUTION / fastest if fastest else np.inf, window / 8)
 

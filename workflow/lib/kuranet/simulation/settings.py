@@ -15,6 +15,10 @@ TREND_WINDOWS = 4
 OPEN_STEPS = 2_000_000
 # A recording's samples, unless the user or the motion asks for more.
 SAMPLES = 500
+# With inertia nothing settles sooner than in the time m/γ. The default window lasts seven of those.
+COASTING = 0.2
+# That time, times the fastest rate without inertia. Leaving it out changes the motion by about that share.
+NEGLIGIBLE_INERTIA = 1e-3
 
 
 def spread_of(frequencies: NDArray[np.float64]) -> float:

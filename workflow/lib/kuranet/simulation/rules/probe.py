@@ -40,7 +40,9 @@ class Scales(NamedTuple):
     stiffness: Floats  # how fast it can relax: k input
     coupling: float  # what k would give the plain model as much response to the inputs: k
     pulses: float = 0.0  # the largest speed of a node whose rule is sharper than its harmonics
-    swings: Floats | float = 0.0  # the radians of a node's ringing in the time for which it coasts
+    # A step of h damps a ringing at the rate ν by about (hν)⁶, which must be far less than the hγ/m of the
+    # model. So h times this rate, the largest ν (νm/γ)^(1/5), must be small.
+    ringing: float = 0.0
 
 
 class Probe:
@@ -70,15 +72,21 @@ class Probe:
     def scales(self, coupling: float, states: Floats, time: float) -> Scales:
         """From this time on, for ``states`` of the shape (states, nodes)."""
         nodes, harmonics = self._sample(states), self.program.harmonics
-        detunings = self.program.response.start[nodes, None] - self.centre
+        damping, coasting, start = (values[nodes] for values in self.program.response)
 
         def rates(states: Floats, time: Floats | float, own: float = 0, others: float = 0) -> Floats:
             return self._rates(nodes, self._benches(nodes, coupling, states, time, own, others))
 
-        pace = float(_largest(rates(states, time)[:, 0] + detunings).max()) or 1.0
+        def speeds_of(found: Floats) -> Floats:
+            """A node that coasts may gain a swing's speed, and is bound to reach the least of its aims."""
+            now, pushes = found[:, 0] + (start - self.centre)[:, None], found[:, -1] * (coasting > 0)[:, None]
+            swing = _largest(pushes) / np.sqrt(1 + _largest(pushes) * coasting)
+            return np.fmax(np.maximum(_largest(now), swing), np.fmin.reduce(np.abs(now + pushes), axis=1))
+
+        pace = float(speeds_of(rates(states, time)).max()) or 1.0
         times = time + self.moments / pace
         base, speeds = rates(states, times), np.zeros(len(nodes))
-        moving, sharp = _largest(base[:, 0] + detunings), np.zeros(len(nodes), bool)
+        moving, sharp = speeds_of(base), np.zeros(len(nodes), bool)
         for values in (states, states + AWAY)[: 1 + bool(len(states))]:
             middle = rates(values, times)
             rounding = 1e-14 * (10 + abs(self.centre) * times.max()) * (abs(self.centre) + _largest(middle))
@@ -104,12 +112,11 @@ class Probe:
         passing = matrices[:, :, 1:] / np.where(stiffness > 0, stiffness, np.inf)[:, None, None]
         for _ in states:
             heard = np.maximum(heard, (passing * heard[:, None, 1:]).max(axis=2))
-        damping, coasting, _ = (values[nodes] for values in self.program.response)
         forces = heard[np.arange(len(nodes)), self.program.driven[nodes]] * damping
         response = forces.sum() / (COHERENCE * self.inputs[nodes].sum() or 1)
-        return Scales(
-            speeds, stiffness, float(response), float(speeds[sharp].max(initial=0)), stiffness * coasting
-        )
+        # In Python, as NumPy's powers round differently on different processors.
+        ringing = max(rate * (rate * time) ** 0.2 for rate, time in np.c_[stiffness, coasting].tolist())
+        return Scales(speeds, stiffness, float(response), float(speeds[sharp].max(initial=0)), ringing)
 
     def _sample(self, states: Floats) -> NDArray[np.intp]:
         kinds = np.vstack([self.inputs, self.program.numbers.T, states])

@@ -21,6 +21,8 @@ EDGES_PER_CALL = 200_000_000
 STIFF = 6.0
 # Error control cannot see a pulse between stages. So a rule's finest part may turn only this far in a step.
 RULE_TURN = 4.0
+# Nor can it see that small errors add up to a false damping. This limits the step times ``Scales.ringing``.
+RINGING_TURN = 1.2
 TOLERANCES = {"float32": 1e-6, "float64": 1e-8}
 
 
@@ -69,7 +71,8 @@ class AdaptiveStepper:
         if not self.equation.plain:
             scales = self.equation.scales(leg.coupling)
             fastest = float(scales.speeds.max())
-            longest = min(longest, setup.longest, RULE_TURN / scales.pulses if scales.pulses else np.inf)
+            limits = ((RULE_TURN, scales.pulses), (RINGING_TURN, scales.ringing))
+            longest = min(longest, setup.longest, *(turn / rate for turn, rate in limits if rate))
         longest = (setup.step or longest) / setup.refinement
         if anew:
             first = 1 / fastest if fastest and not setup.step else np.inf

@@ -18,8 +18,8 @@ TYPICAL_TURN = 0.4
 STABLE_DECAY = 1.9
 # The radians that the fastest node could move in a step. Disturbances decay at up to twice its rate.
 FASTEST_TURN = 0.8
-# The turn of a ringing that lasts one radian, against the typical turn.
-RINGING = 2.0
+# The step times ``Scales.ringing``, against the typical turn. At 1e-5 the formulas then add under 1% to γ.
+RINGING = 0.75
 
 
 class StepRule:
@@ -69,6 +69,4 @@ class StepRule:
         typical = fastest * math.sqrt(np.mean((rates / fastest) ** 2))
         # The scheme is of third order, so errors follow the tolerance in proportion.
         turn = TYPICAL_TURN * ((self.setup.tolerance or DEFAULT_TOLERANCE) / 1e-5) ** (1 / 3)
-        # The formulas damp a ringing by the sixth power of its turn in a step, and must not rival γ.
-        ringing = np.max(scales.stiffness * np.power(scales.swings, 0.2))
-        return min(FASTEST_TURN / fastest, turn / max(typical, ringing / RINGING), self.setup.longest)
+        return min(FASTEST_TURN / fastest, turn / max(typical, scales.ringing / RINGING), self.setup.longest)
