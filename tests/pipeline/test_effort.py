@@ -21,6 +21,7 @@ simulation: {transient: 5, duration: 40}
 """
 
 
+@pytest.mark.filterwarnings("ignore:.*inertia")
 @pytest.mark.parametrize(
     "overlay",
     [
@@ -33,6 +34,14 @@ simulation: {transient: 5, duration: 40}
         "{noise: 0.1, network: {family: scale_free, nodes: 200, exponent: 2.5, minimum_degree: 3}}",
         "{delays: {value: 0.01}, normalize: mean, couplings: {unit: absolute}}",
         "{network: {file: brain.csv}, frequencies: {file: rates.csv, hertz: true}, noise: 1}",
+        "{damping: 0.1, noise: 0.1}",
+        "inertia: 0.01",
+        "{inertia: 1.0e-9, noise: 0.1}",
+        "{inertia: 1, damping: 0.02, frequencies: {width: 0.02}}",
+        "{inertia: 1, damping: 0.1, noise: 0.01}",
+        "{inertia: 0.2, damping: 0.02, noise: 1.0e-6, lags: {mean: 0.5}, network: {nodes: 21}}",
+        "{inertia: 20, noise: 0.1, couplings: {values: [1]}, simulation: {transient: null, duration: null}}",
+        "{network: {file: brain.csv}, frequencies: {file: rates.csv, hertz: true}, inertia: 1, damping: 0.2}",
     ],
 )
 def test_the_estimate_is_enough_and_of_the_right_order(overlay, inputs, monkeypatch, tmp_path):
@@ -43,7 +52,6 @@ def test_the_estimate_is_enough_and_of_the_right_order(overlay, inputs, monkeypa
     model, settings = load_input(plan.source("it"), "it", 0).model, plan.settings("it")
     unit = find_onset(model)[0] if settings.couplings.unit == "critical" else 1
     couplings = np.multiply(settings.couplings.values, unit)
-    taken = simulate(
-        model.network, model.frequencies, couplings, noise=model.noise, **asdict(settings.simulation)
-    )
+    terms = {"noise": model.noise, "inertia": model.inertia, "damping": model.damping}
+    taken = simulate(model.network, model.frequencies, couplings, **terms, **asdict(settings.simulation))
     assert 0.99 <= plan.steps("it", "simulation").sum() / taken["steps"].sum() < 20

@@ -10,10 +10,10 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from kuranet.compute.seeds import derive_seed
-from kuranet.pipeline.effort import recorded_time
+from kuranet.pipeline.effort import Scales
 from kuranet.pipeline.job import Job
 from kuranet.pipeline.realization import coupling_columns, couplings_of, open_realization, save_curve
-from kuranet.simulation.settings import SimulationSettings, spread_of
+from kuranet.simulation.settings import SimulationSettings
 from kuranet.simulation.settled import record_settled
 from kuranet.simulation.sweep import simulate_model
 
@@ -68,7 +68,7 @@ def record_realization(
     """R(t) of all nodes, and the phases and phase locking of an even sample of them."""
     drawn, settings = open_realization(network, frequencies, job), SimulationSettings(**job["settings"])
     model, axis, count = drawn.model, coupling_columns(job, drawn), drawn.network.nodes
-    pull = axis["coupling"].max() * model.network.total_weight / count
+    pull = axis["coupling"].max() * model.network.total_weight / count / model.damping.mean()
     nodes = np.linspace(0, count - 1, min(count, job["nodes"])).round().astype(int)
     times, runs = record_settled(
         model,
@@ -77,7 +77,7 @@ def record_realization(
         derive_seed(job["seed"], example, realization, "simulation"),
         settings,
         transient=job["transient"],
-        duration=recorded_time(job["duration"], settings, spread_of(drawn.frequencies) + model.noise or pull),
+        duration=Scales.of_model(model, None).recorded_time(job["duration"], settings, pull),
         samples=job["samples"],
         nodes=nodes,
         threads=threads,
