@@ -153,6 +153,8 @@ class Plain:
             phasors = np.exp(-1j * self.drive * self.step * np.arange(len(waves))) @ waves / len(waves)
             driven = np.abs((self.weights * np.exp(-1j * self.drive * self.delays)) @ phasors).sum()
         common = np.any(coupling) and apart.max() < ease * 0.01
+        # Ω is of the weightiest members that stay within a radian, besides the noise.
+        bands = (rates >= rates[:, None]) & (apart <= 1 + 3 * np.sqrt(2 * noise.min() * time))
         # Where rivals weigh nearly the same, either may lead.
         for leader in {
             tuple(row): n for n, row in enumerate(together) if sizes[n] >= 0.8 * sizes.max()
@@ -162,9 +164,7 @@ class Plain:
             field = waves @ (members * (waves.T @ waves[:, leader].conj()).conj())
             followed = np.unwrap(np.angle(field * np.exp(-1j * even))) + even
             omega = (followed[-1] - followed[0]) / time
-            # Ω is of the weightiest members that stay within a radian, besides the noise.
-            ahead, reach = (rates - rates[:, None]) * time, 1 + 3 * np.sqrt(2 * noise.min() * time)
-            core = max(members * ((ahead >= 0) & (ahead <= reach)), key=np.sum)
+            core = members * bands[(bands @ members).argmax()]
             found["omega"] += [np.average(rates, weights=core)] * bool(grouped.any())
             for frame, rate in ((even, even[-1] / time), (followed, omega)):
                 # The frame may be settled as late as halfway.

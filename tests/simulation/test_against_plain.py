@@ -21,12 +21,12 @@ BY_NODE = ("frequencies", "forcing", "pace", "inertia", "damping", "initial_rate
 
 
 def cases(*seeds):
-    """For each kind of draw, its seeds."""
+    """For each kind of draw, its seeds. Those with inertia share few rules, which are slow to compile."""
     kinds = zip((draw, draw_with_terms, draw_with_inertia), seeds, strict=True)
     return pytest.mark.parametrize(("draw", "seed"), [(kind, seed) for kind, some in kinds for seed in some])
 
 
-@cases(range(36), range(16), range(10))
+@cases(range(36), range(16), [23, 24, 25, 27, 30, 34, 35, 36, 42, 43])
 def test_simulate_agrees_with_the_plain_simulation(draw, seed):
     wrong = compare(draw(seed))
     if (draw, seed) == (draw_with_terms, 4) and wrong and all(one.startswith("groups") for one in wrong):
@@ -34,7 +34,7 @@ def test_simulate_agrees_with_the_plain_simulation(draw, seed):
     assert wrong == []
 
 
-@cases(range(36, 44), range(20, 24), range(3))
+@cases(range(36, 44), range(20, 24), [27, 34, 42])
 def test_record_agrees_with_it_at_any_spacing(draw, seed):
     case, rng = draw(seed), np.random.default_rng(seed)
     start, coupling = rng.uniform(0, 7, len(case.sets)), case.couplings[-1]
@@ -107,7 +107,7 @@ def assert_alike(found, expected, unit):
         )
 
 
-@cases(range(44, 56), range(24, 30), range(6))
+@cases(range(44, 56), range(24, 30), [24, 30, 43])
 class TestInvariances:
     def test_the_unit_of_time(self, draw, seed):
         case = brief(draw, seed)

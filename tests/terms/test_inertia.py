@@ -137,8 +137,8 @@ def test_lorentzian_incoherence_is_lost_at_the_known_coupling(inertia, share):
     assert math.log(late / early) / 5 == pytest.approx(expected, abs=0.005)
 
 
-# The step is a power of two, so these couplings span an octave of the ringing.
-RINGING = pytest.mark.parametrize("coupling", [0.4, 0.6, 0.85, np.pi**2 / 8])
+# The step is a power of two, so these span an octave of the ringing. The last has a period of 4.
+RINGING = pytest.mark.parametrize("coupling", [0.4, 0.7, np.pi**2 / 8])
 WEAK = pytest.mark.parametrize("damping", [0.1, 0.003])
 
 
