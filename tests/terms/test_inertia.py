@@ -277,3 +277,12 @@ def test_the_past_stays_when_an_inertia_is_left_out():
 def test_bad_values_are_named(terms, message):
     with pytest.raises(InputError, match=message):
         simulate(PAIR, [0, 1], [1], **terms)
+
+
+def test_a_start_at_rest_keeps_a_pair_locked_that_would_run_from_its_free_rates():
+    pair, terms = Network.from_matrix(1 - np.eye(2), rows="targets"), {"inertia": 1, "damping": 0.1}
+    running, resting = (simulate(pair, [4, 2], [3], start=one, **terms) for one in ("equal", "rest"))
+    assert running.locked_share[0] < 1
+    assert_allclose([resting.omega[0], resting.global_r[0]], [30, np.cos(np.arcsin(1 / 3) / 2)], atol=1e-4)
+    with pytest.raises(InputError, match="either initial_rates or start='rest'"):
+        simulate(pair, [4, 2], [3], start="rest", initial_rates=0, **terms)

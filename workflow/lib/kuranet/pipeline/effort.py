@@ -13,6 +13,7 @@ from kuranet.generators import Family
 from kuranet.model import Model
 from kuranet.pipeline.job import Job
 from kuranet.pipeline.realization import in_radians
+from kuranet.simulation.basins.settings import StabilitySettings
 from kuranet.simulation.settings import (
     COASTING,
     NEGLIGIBLE_INERTIA,
@@ -130,6 +131,14 @@ class Scales:
         time += (record["transient"] or 0) - (settings.duration or 0)
         before = self.steps(couplings, replace(settings, shortcuts=False), fixed)
         return before + time * self.rate(couplings, self.detuning, settings, fixed)
+
+    def trial_stages(self, study: StabilitySettings) -> float:
+        """The sums over the edges in a trial of basin stability that runs to its end."""
+        rates = [study.rate_kick, self.detuning]
+        for time, largest in self.kinds or [(0.0, self.largest_input)]:
+            pull = study.coupling * largest
+            rates.append(sqrt(pull / time) + 1 / time if time * pull >= NEGLIGIBLE_INERTIA else pull)
+        return 6 * study.refinement * study.duration * max(rates)
 
     def rate(self, couplings: NDArray[Any], detuning: Any, settings: SimulationSettings, fixed: bool) -> Any:
         """Steps in a unit of time."""

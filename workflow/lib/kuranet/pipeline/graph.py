@@ -75,7 +75,7 @@ class Graph:
         if heavy and THEORIES[theory].branches:
             settings = self.plan.settings(variant)
             # The way that the simulation takes. With no simulation, and no way named, the theory goes both.
-            fresh = "downward" if settings.simulation.start == "equal" else "upward"
+            fresh = "upward" if settings.simulation.start == "random" else "downward"
             unordered = fresh if settings.simulate else "hysteresis"
             parameters["branch"] = settings.simulation.protocol.replace("independent", unordered)
         return self._on_network(

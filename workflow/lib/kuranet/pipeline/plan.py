@@ -103,9 +103,6 @@ class Plan:
         couplings = np.multiply(example.record.couplings, unit)
         return found.scales.recorded_steps(couplings, *settings, example.record.model_dump())
 
-    def trial_stages(self, variant: str) -> float:
-        return 1e5
-
     def _require_feasible(self, variant: str) -> None:
         example, where = self.settings(variant), f"example {variant}"
         if example.simulate and (example.simulation.duration or example.simulation.transient):

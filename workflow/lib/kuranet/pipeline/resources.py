@@ -81,9 +81,8 @@ def _work(plan: Plan, stage: str, name: str) -> tuple[float, float]:
                 rows = kicked * study.trials * example.realizations * len(plan.variants[name])
                 return 400 * rows, 2e-6 * rows
             # As if every trial ran to its end, sixteen side by side.
-            return 200 * edges + 2500 * nodes, ceil(BLOCK * kicked / 16) * plan.trial_stages(
-                name
-            ) * visits * 1e-9
+            passes = ceil(BLOCK * kicked / 16)
+            return 200 * edges + 2500 * nodes, 1e-9 * passes * found.scales.trial_stages(study) * visits
         case "spectrum":
             return 50 * edges + 50 * nodes**2, 4e-9 * nodes**3
         case "nodes":

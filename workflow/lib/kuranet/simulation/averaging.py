@@ -42,7 +42,7 @@ class Run:
         nodes = observer.model.network.nodes
         if given is not None:
             self.phases, self.shaking = given, NUDGE / 100  # the caller means these very phases
-        elif self.settings.start == "equal":
+        elif self.settings.start != "random":
             self.phases, self.shaking = np.zeros(nodes), NUDGE
         else:
             self.phases, self.shaking = random.uniform(0, 2 * np.pi, nodes), 0.0

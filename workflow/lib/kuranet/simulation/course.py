@@ -37,6 +37,12 @@ class Course:
             raise InputError("the network has no edges, so there is nothing to synchronize")
         self.model, self.couplings, self.seed, self.settings = model, couplings, seed, settings
         setup = setup_for(settings.precision, threads, settings.tolerance, settings.step, settings.refinement)
+        if settings.start == "rest":
+            if model.initial_rates is not None:
+                raise InputError("give either initial_rates or start='rest'")
+            if model.inertia.any():
+                common = np.average(model.free_rates, weights=model.damping)
+                model = replace(model, initial_rates=np.where(model.inertia > 0, common, model.free_rates))
         model = lightened(model, couplings[-1], exact=not settings.shortcuts)
         self.equation = Equation(model, couplings)
         self.observer = Observer(model, self.equation, settings, measured)

@@ -41,7 +41,11 @@ class SimulationSettings:
         "Hysteresis goes up and then down.",
         ("independent", "upward", "downward", "hysteresis"),
     )
-    start: str = declare("random", "The first phases.", ("random", "equal"))
+    start: str = declare(
+        "random",
+        "The first phases. At rest they are equal, and nodes with inertia share one rate.",
+        ("random", "equal", "rest"),
+    )
     transient: float | None = declare(
         None, "Wait this long before the average, and not until r is steady.", low=0, unit="s"
     )

@@ -103,8 +103,9 @@ def simulate(
         In radians, in place of ``start``. They are nudged by up to 0.0001 rad.
     initial_rates : float, vector or mapping, optional
         The first θ' of the nodes that have inertia, in place of their free rates ω/γ.
-    start : "random" or "equal"
-        The first phases. Equal ones are nudged by up to 0.01 rad, so that a run leaves them if unstable.
+    start : "random", "equal" or "rest"
+        The first phases. At rest they are equal, and nodes with inertia share one rate. That is Σω/Σγ.
+        Equal phases are nudged by up to 0.01 rad, so that a run leaves them if unstable.
     protocol : "independent", "upward", "downward" or "hysteresis"
         Whether each coupling starts afresh, or goes on from the next weaker or stronger one. Hysteresis goes
         up and then down.
@@ -210,8 +211,8 @@ def simulate_model(
     """``simulate_curve`` for a model and settings that are already checked."""
     network, nodes, strengths = model.network, model.network.nodes, coupling_vector(couplings)
     given = None if initial_phases is None else node_vector(network, initial_phases, "initial phases")
-    if given is not None and settings.start == "equal":
-        raise InputError("give either initial_phases or start='equal'")
+    if given is not None and settings.start != "random":
+        raise InputError(f"give either initial_phases or start={settings.start!r}")
     labels, members = node_sets(network, sets)
     measured: dict[str, Recorder] = {"order": GlobalOrder(members)}
     if phase_locking:
