@@ -1,8 +1,12 @@
 """Trials of basin stability beside SciPy's: their speed and their verdicts. Then all of case300."""
 
 import os
+import subprocess
+import sys
+from itertools import islice
 from multiprocessing import Pool
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 
@@ -28,36 +32,50 @@ def kicks(rows):
     return list(zip(rows.node.astype(int), rows.phase_kick, rows.rate_kick, strict=True))
 
 
-def main():
-    rows = []
-    for _, (seed, network, plain) in zip(range(GRIDS), grids(), strict=False):
-        kuranet.basin_trials(network, plain.powers, COUPLING, trials=1)
+def speed():
+    for seed, network, plain in islice(grids(), GRIDS):
+        first = kuranet.basin_trials(network, plain.powers, COUPLING, trials=1)
         seconds, found = timed(kuranet.basin_trials, network, plain.powers, COUPLING, trials=TRIALS)
-        ours, first, checked = seconds / len(found), found[found.trial == 0], found[found.trial < CHECKED]
         theirs = np.mean([timed(plain.trial, *kick, "RK45", 1e-6)[0] for kick in kicks(first)])
+        ours, share = seconds / len(found), np.mean(found.verdict == "returned")
+        yield {
+            "Grid": seed,
+            "Stability": share,
+            "ms": 1e3 * ours,
+            "RK45": 1e3 * theirs,
+            "Times": theirs / ours,
+        }
+
+
+def verdicts():
+    for seed, network, plain in islice(grids(), GRIDS):
+        found = kuranet.basin_trials(network, plain.powers, COUPLING, trials=CHECKED)
         with Pool() as pool:
             loose, tight = (
-                np.array(pool.starmap(plain.trial, [(*kick, *solver) for kick in kicks(checked)]))
+                np.array(pool.starmap(plain.trial, [(*kick, *solver) for kick in kicks(found)]))
                 for solver in (("RK45", 1e-6), ("DOP853", 1e-10, 500, 10, 400))
             )
         returned = np.isfinite(tight[:, 0])
-        rows.append(
-            {
-                "Grid": seed,
-                "Stability": returned.mean(),
-                "ms a trial": 1e3 * ours,
-                "RK45": 1e3 * theirs,
-                "Times": theirs / ours,
-                "Same verdict, %": f"{100 * np.mean((checked.verdict == 'returned') == returned):.1f}",
-                "RK45's, %": f"{100 * np.mean(np.isfinite(loose[:, 0]) == returned):.1f}",
-                "Excursion's error in 9 of 10": np.quantile(abs(checked.excursion / tight[:, 1] - 1), 0.9),
-            }
-        )
-        show(rows[-1:])
+        yield {
+            "Grid": seed,
+            "Trials": str(len(found)),
+            "Other verdict": int(((found.verdict == "returned") != returned).sum()),
+            "By RK45": int((np.isfinite(loose[:, 0]) != returned).sum()),
+            "Undecided": int((found.verdict == "undecided").sum()),
+            "Excursion's error in 9 of 10": np.quantile(abs(found.excursion / tight[:, 1] - 1), 0.9),
+        }
+
+
+def case300():
     if not (case := Path(os.environ.get("KURANET_NETWORKS", ""), "case300.m")).exists():
         return print("skipped: set KURANET_NETWORKS to a folder with case300.m")
-    network = kuranet.read_network(case)
-    seconds, found = timed(
-        kuranet.basin_stability, network, kuranet.read_frequencies(case, network, note=str), 1
-    )
-    print(f"case300, 500 trials at every node: {seconds:.0f} s, mean stability {found.stability.mean():.3f}")
+    with TemporaryDirectory() as folder:
+        command = [sys.executable, "-m", "kuranet", "stability", case, "--out", folder, "--cores", "2"]
+        seconds, _ = timed(subprocess.run, command, check=True)
+    print(f"case300, 500 trials at every node, on 2 cores: {seconds:.0f} s")
+
+
+def main():
+    show(list(speed()))
+    show(list(verdicts()))
+    case300()

@@ -46,7 +46,8 @@ def default_couplings(subject: Subject, absolute: bool) -> tuple[dict[str, Any],
     with suppress(NotApplicableError, ConvergenceError):
         if not wanted and network.edges <= FULL_LOCKING_EDGES:
             wanted = PAST_LOCKING * full_locking_coupling(scaled.network, model.free_rates)
-    wanted = max(wanted, PAST_LOCKING * _catching_coupling(model))
+    if (subject.settings.simulation.protocol, subject.settings.simulation.start) != ("downward", "rest"):
+        wanted = max(wanted, PAST_LOCKING * _catching_coupling(model))
     if unit and (model.damping != 1).any():  # which the unit leaves out
         onset = reference_coupling(scaled.network, frequencies=model.free_rates, noise=scaled.noise)
         wanted = max(wanted, RELATIVE[-1] * (onset or 0))

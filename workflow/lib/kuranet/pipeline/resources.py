@@ -80,7 +80,7 @@ def _work(plan: Plan, stage: str, name: str) -> tuple[float, float]:
             if stage == "kicks":
                 rows = kicked * study.trials * example.realizations * len(plan.variants[name])
                 return 400 * rows, 2e-6 * rows
-            # As if every trial ran to its end, sixteen side by side.
+            # As if every trial ran to its end, and sixteen cost as much as one.
             passes = ceil(BLOCK * kicked / 16)
             return 200 * edges + 2500 * nodes, 1e-9 * passes * found.scales.trial_stages(study) * visits
         case "spectrum":

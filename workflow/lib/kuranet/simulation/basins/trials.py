@@ -21,7 +21,8 @@ from kuranet.simulation.basins.scheme import HEADROOM, Scheme
 from kuranet.simulation.basins.settings import VERDICTS, StabilitySettings
 from kuranet.simulation.lightness import lightened
 
-LANES = 16
+# Two vectors of AVX-512 hide more of each other's waiting than one, and share the work on the edges' indices.
+LANES = 32
 # Compiled code cannot be interrupted, so it returns to Python after about this many edge visits.
 EDGES_PER_CALL = 200_000_000
 # The ratio of one step on offer to the next. Trials of one step share the lanes.

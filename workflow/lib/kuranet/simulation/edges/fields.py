@@ -37,9 +37,9 @@ def part_of_turn(phases: Any) -> Any:
 @inlined
 def wave_of_turn(x: Any) -> Any:
     """cos 2πx and sin 2πx, from the series of the half angle."""
-    zero = like(x, 0)
-    square, sine, cosine = x * x, zero, zero
-    for term in range(SINGLE_PRECISION_SKIPS if is_single(zero) else 0, len(SINE)):
+    first = SINGLE_PRECISION_SKIPS if is_single(x) else 0
+    square, sine, cosine = x * x, like(x, SINE[first]), like(x, COSINE[first])
+    for term in range(first + 1, len(SINE)):
         sine, cosine = fma(sine, square, SINE[term]), fma(cosine, square, COSINE[term])
     sine = sine * x
     return (cosine - sine) * (cosine + sine), (sine + sine) * cosine
