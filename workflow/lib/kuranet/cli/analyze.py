@@ -1,7 +1,7 @@
 """``kuranet analyze``: the workflow, on a user's network."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import numpy as np
 
@@ -24,6 +24,9 @@ from kuranet.cli.options import (
 from kuranet.errors import InputError
 from kuranet.store.keys import SIMULATION_KEYS
 from kuranet.theory.registry import THEORIES
+
+if TYPE_CHECKING:
+    from kuranet.cli.subject import Subject
 
 _sweep, _simulation, _measures = under("The sweep"), under("The simulation"), under("Further measures")
 REALIZATIONS = 5
@@ -148,12 +151,6 @@ def _run(
         if subject.model.traits.further:
             stand_in = "the k_c of the plain model" + ", with the mean noise" * bool(subject.model.noise)
         notes.append(f"k/k_c is in units of {found.reference_coupling:.4g}, {stand_in}.")
-    if "dynamics" in subject.settings.terms() and subject.settings.simulate:
-        from kuranet.simulation.equation import Equation
-
-        # A faulty rule is refused here, before any job starts.
-        unit = found.reference_coupling if sweep["unit"] == "critical" else 1
-        Equation(subject.model, np.multiply(sweep["values"], unit or 1))
     if subject.model.rules and "importance" not in asked:
         example["importance"] = False  # It rests on k_c and on the plain model's locked state.
     if "realizations" not in asked:
@@ -163,7 +160,24 @@ def _run(
         example["record"] = {"couplings": recorded_couplings(sweep, found.reference_coupling)}
 
     run.tell(subject, describe(given, subject), notes)
+    if subject.settings.simulate and (subject.settings.dynamics or subject.model.inertia.any()):
+        _try_model(
+            subject,
+            np.multiply(sweep["values"], (sweep["unit"] == "critical" and found.reference_coupling) or 1),
+        )
     if run.execute(**how):
         from kuranet.cli.summary import summarize
 
         print(summarize(run.results, EXAMPLE, subject.model, run.current()))
+
+
+def _try_model(subject: "Subject", couplings: Any) -> None:
+    """Refuse a faulty rule, and warn of a tiny inertia, before any job starts."""
+    from kuranet.cli.runner import forewarning
+    from kuranet.simulation.equation import Equation
+    from kuranet.simulation.lightness import lightened
+
+    if subject.settings.dynamics:
+        Equation(subject.model, couplings)
+    with forewarning():
+        lightened(subject.model, couplings.max(), exact=not subject.settings.simulation.shortcuts)

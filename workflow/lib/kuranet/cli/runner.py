@@ -6,6 +6,7 @@ import signal
 import sys
 import tempfile
 import threading
+import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import chdir, contextmanager, suppress
 from functools import cached_property, reduce
@@ -228,6 +229,16 @@ class Run:
         if status:
             raise failure(lines, log if state == self.state else None)
         return lines, steps
+
+
+@contextmanager
+def forewarning() -> Iterator[None]:
+    """Print now what the jobs will warn of, since a run that crawls would say so only at its end."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        yield
+    for warning in caught:
+        print(f"Warning: {printable(warning.message)}", flush=True)
 
 
 @contextmanager

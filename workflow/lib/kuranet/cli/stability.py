@@ -20,6 +20,8 @@ from kuranet.simulation.basins.settings import DAMPING, INERTIA
 from kuranet.store.keys import STABILITY_KEYS
 
 HEADING = "The trials"
+# Seconds of work that are worth announcing.
+LONG = 300
 USUAL: dict[str, Any] = {"inertia": INERTIA, "damping": DAMPING}
 _DRAWN = "The power ω is drawn at random. --frequencies names a table of each node's generation less demand."
 _DIRECTED = "Some edges act only one way, or more strongly so. For the lines of a grid, give --undirected."
@@ -60,10 +62,10 @@ def _run(
     # These load slowly, and --help should not wait for them.
     from kuranet.analysis.operating_point import operating_point
     from kuranet.cli.layers import layered
-    from kuranet.cli.runner import EXAMPLE, Run
+    from kuranet.cli.runner import EXAMPLE, Run, forewarning
     from kuranet.cli.subject import load_subject
-    from kuranet.node_values import node_positions
     from kuranet.readers.power import is_case
+    from kuranet.simulation.basins.trials import Study
 
     defaults = USUAL | {"realizations": 1, "simulate": False, "theories": []}
     keys, asked, notes = layered(
@@ -84,10 +86,16 @@ def _run(
     matrix, study = subject.model.network.matrix, subject.settings.stability
     notes += [_DIRECTED] * bool((abs(matrix) != abs(matrix).T).nnz)
     run.tell(subject, describe(given, subject, onset=False), notes)
-    # Refusals need not wait for the workflow.
-    node_positions(subject.model.network, study.nodes if study else None)
     if study and not subject.settings.sweep:
-        operating_point(subject.model, study.coupling)
+        # Refusals need not wait for the workflow.
+        with forewarning():
+            seconds = Study(subject.model, study, operating_point(subject.model, study.coupling)).seconds()
+        if seconds > LONG:
+            print(
+                f"All trials take some {float(f'{seconds / 60:.1g}'):,.0f} minutes of one core. A first look "
+                "with fewer --trials is not wasted, and --nodes kicks only some.",
+                flush=True,
+            )
     if run.execute(**how):
         from kuranet.cli.summary import summarize
 

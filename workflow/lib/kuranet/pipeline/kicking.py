@@ -31,13 +31,9 @@ def find_locked_state(
     by_node = {"frequency": drawn.frequencies, "inertia": model.inertia, "damping": model.damping}
     common = {"omega": point.omega, "full_locking_coupling": point.weakest}
     drawn.write(job, locked_state, keys | common, {"node": names, **by_node, "phase": point.phases})
-    angles = np.angle(np.exp(1j * (point.phases[edges.col] - point.phases[edges.row])))
-    drawn.write(
-        job,
-        locked_edges,
-        keys,
-        {"source": names.take(edges.col), "target": names.take(edges.row), "angle": angles},
-    )
+    angles = np.angle(edges.data * np.exp(1j * (point.phases[edges.col] - point.phases[edges.row])))
+    ends = {"source": names.take(edges.col), "target": names.take(edges.row)}
+    drawn.write(job, locked_edges, keys, ends | {"angle": angles, "lag": np.angle(edges.data)})
 
 
 def run_trials(

@@ -113,7 +113,8 @@ class Results(Mapping[str, pd.DataFrame]):
             return [self.selection["example"]]
         if joined := [self[name]["example"] for name in ("networks", "stability") if name in self]:
             return list(pd.concat(joined).unique())
-        return sorted(path.parent.name for path in self.folder.glob("tables/examples/*/networks.parquet"))
+        own = self.folder.glob("tables/examples/*/*.parquet")
+        return sorted({path.parent.name for path in own if path.stem in ("networks", "stability")})
 
     @property
     def has_curves(self) -> bool:

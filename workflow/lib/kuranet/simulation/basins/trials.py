@@ -25,6 +25,8 @@ from kuranet.simulation.lightness import lightened
 LANES = 32
 # Compiled code cannot be interrupted, so it returns to Python after about this many edge visits.
 EDGES_PER_CALL = 200_000_000
+# Of one lane and one edge, with a node counting as ten, on a Zen 5 core.
+SECONDS_PER_BYTE = 1e-11
 # The ratio of one step on offer to the next. Trials of one step share the lanes.
 RUNG = 1.5
 
@@ -53,6 +55,13 @@ class Study:
                 f"steps are at most {scheme.longest:.2g} long; more damping there makes the trials quicker",
                 stacklevel=4,
             )
+
+    def seconds(self) -> float:
+        """Roughly what all trials take on one core, if the typical one ends after a third of the duration."""
+        scheme, settings = self.scheme, self.settings
+        stages = settings.duration / 3 / scheme.longest * (len(scheme.method[0]) + 1)
+        visits = (scheme.matrix.nnz + 10 * len(scheme.heavy)) * scheme.dtype.itemsize
+        return SECONDS_PER_BYTE * stages * visits * len(self.nodes) * settings.trials
 
     def run(
         self, numbers: range, seed: Seed, progress: Callable[[int, int], None] | None = None
