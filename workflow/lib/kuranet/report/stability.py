@@ -112,10 +112,11 @@ def _locked_state(results: Results, tables: Mapping[str, pd.DataFrame]) -> Itera
     if degrees := round(abs(np.degrees(widest["angle"])), 1):
         yield f"Its widest angle is {degrees:g}°, between {widest['source']} and {widest['target']}."
     if len(repelling := edges[edges["lag"].abs() > np.pi / 2]):
+        first = repelling.iloc[0]
         yield (
-            f"That counts from half a turn where a weight is negative, as between {repelling['source'].iloc[0]}"
-            f" and {repelling['target'].iloc[0]}. In this model such an edge pushes its ends apart, which a"
-            " series capacitor does not, so the state may differ from the grid's power flow."
+            f"Angles count from half a turn where a weight is negative, as between {first['source']} and"
+            f" {first['target']}. In this model such an edge pushes its ends apart, which a series capacitor"
+            " does not, so the state may differ from the grid's power flow."
         )
 
 

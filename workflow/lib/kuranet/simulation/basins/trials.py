@@ -26,7 +26,7 @@ LANES = 32
 # Compiled code cannot be interrupted, so it returns to Python after about this many edge visits.
 EDGES_PER_CALL = 200_000_000
 # Of one lane and one edge, with a node counting as ten, on a Zen 5 core.
-SECONDS_PER_BYTE = 1e-11
+SECONDS_PER_BYTE = 7e-12
 # The ratio of one step on offer to the next. Trials of one step share the lanes.
 RUNG = 1.5
 
