@@ -10,10 +10,10 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from kuranet.analysis.basin_shares import shares_of
 from kuranet.errors import InputError
 from kuranet.pipeline.job import NODE_COLUMNS, Job, metadata_of
 from kuranet.simulation.basins.settings import TABLES
-from kuranet.simulation.basins.shares import shares_of
 from kuranet.store.files import read_metadata, read_table, write_table, write_text
 from kuranet.store.tables import compare, locking_couplings, summarize
 

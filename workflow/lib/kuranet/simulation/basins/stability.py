@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from kuranet.analysis.basin_shares import shares_of
 from kuranet.analysis.operating_point import operating_point
 from kuranet.checks.keywords import called_like, naming_unknown_settings
 from kuranet.compute.seeds import Seed
@@ -13,7 +14,6 @@ from kuranet.model import Model
 from kuranet.network import Network
 from kuranet.node_values import NodeValues
 from kuranet.simulation.basins.settings import DAMPING, INERTIA, SETTINGS, StabilitySettings
-from kuranet.simulation.basins.shares import shares_of
 from kuranet.simulation.basins.trials import Study
 from kuranet.simulation.memory import require_memory
 
