@@ -3,12 +3,14 @@
 import os
 import subprocess
 import sys
-from itertools import islice
-from multiprocessing import Pool
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from itertools import islice, starmap
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
+from numba import njit
 
 import kuranet
 from benchmarks.common import show, timed
@@ -47,22 +49,47 @@ def speed():
         }
 
 
+@njit(nogil=True)
+def tight_trial(lines, powers, state):
+    """RK4 at 0.004. Whether the rates stayed within ±0.1 for 30 or at the end; the excursion."""
+    nodes, step, excursion, calm = len(powers), 0.004, 0.0, 0
+
+    def rates(state):
+        cosines, sines = np.cos(state[:nodes]), np.sin(state[:nodes])
+        found = np.concatenate((state[nodes:], powers - 0.1 * state[nodes:]))
+        for n, m in lines:
+            found[nodes + n] += COUPLING * (sines[m] * cosines[n] - cosines[m] * sines[n])
+        return found
+
+    for _ in range(50):
+        low, high = np.inf, -np.inf
+        for _ in range(2500):
+            low, high = min(low, state[nodes:].min()), max(high, state[nodes:].max())
+            a = rates(state)
+            b = rates(state + step / 2 * a)
+            c = rates(state + step / 2 * b)
+            state = state + step / 6 * (a + 2 * b + 2 * c + rates(state + step * c))
+        excursion, calm = max(excursion, high, -low), (calm + 1) * (high - low <= 0.2)
+        if calm == 3:
+            break
+    return calm > 0, excursion
+
+
 def verdicts():
     for seed, network, plain in islice(grids(), GRIDS):
-        found = kuranet.basin_trials(network, plain.powers, COUPLING, trials=CHECKED)
-        with Pool() as pool:
-            loose, tight = (
-                np.array(pool.starmap(plain.trial, [(*kick, *solver) for kick in kicks(found)]))
-                for solver in (("RK45", 1e-6), ("DOP853", 1e-10, 500, 10, 400))
-            )
-        returned = np.isfinite(tight[:, 0])
+        found, finer = (
+            kuranet.basin_trials(network, plain.powers, COUPLING, trials=CHECKED, refinement=n)
+            for n in (1, 8)
+        )
+        trial = partial(tight_trial, np.transpose(plain.weights.nonzero()), plain.powers)
+        with ThreadPoolExecutor(2) as pool:
+            returned, excursions = np.transpose([*pool.map(trial, starmap(plain.kicked, kicks(found)))])
         yield {
             "Grid": seed,
             "Trials": str(len(found)),
             "Other verdict": int(((found.verdict == "returned") != returned).sum()),
-            "By RK45": int((np.isfinite(loose[:, 0]) != returned).sum()),
-            "Undecided": int((found.verdict == "undecided").sum()),
-            "Excursion's error in 9 of 10": np.quantile(abs(found.excursion / tight[:, 1] - 1), 0.9),
+            "With 8 times the steps": int(((finer.verdict == "returned") != returned).sum()),
+            "Excursion's error in 9 of 10": np.quantile(abs(found.excursion / excursions - 1), 0.9),
         }
 
 

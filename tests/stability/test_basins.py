@@ -107,7 +107,6 @@ def test_a_node_that_runs_far_faster_than_any_kick_gets_shorter_steps():
     assert (found.verdict == "lost").any()
 
 
-@pytest.mark.filterwarnings("ignore:a node could swing widely")
 def test_a_slow_slip_is_no_return():
     """The first pendulum, a hundred times slower, so that all of its rates are below the tolerance."""
     quick = basin_trials(LINE, [0, 0.5], 1, rate_kick=10, trials=100, nodes=[1])
@@ -214,3 +213,45 @@ def test_delays_and_islands_are_refused():
         basin_stability(LINE.with_delays(value=0.1), [0, 0.5], 1)
     with pytest.raises(NotApplicableError, match="2 separate sources"):
         basin_stability(Network.from_matrix(np.kron(np.eye(2), 1 - np.eye(2)), rows="targets"), [0] * 4, 1)
+
+
+@pytest.mark.parametrize(("coupling", "phase_kick", "rate_kick"), [(1.01, 0.5, 0.2), (1.001, 0.1, 0.05)])
+def test_lingering_near_the_saddle_is_no_return(coupling, phase_kick, rate_kick):
+    found = basin_trials(
+        LINE, [0, 1], coupling, phase_kick=phase_kick, rate_kick=rate_kick, trials=200, nodes=[1]
+    )
+
+    def rates(_, state):
+        return np.r_[state[200:], 1 - 0.1 * state[200:] - coupling * np.sin(state[:200])]
+
+    start = np.r_[np.arcsin(1 / coupling) + found.phase_kick, found.rate_kick]
+    stays = solve_ivp(rates, (0, 150), start, "DOP853", rtol=1e-7, atol=1e-9).y[:200, -1] < np.pi
+    assert 0 < stays.mean() < 1
+    assert found.verdict.tolist() == np.where(stays, "returned", "lost").tolist()
+
+
+def test_a_very_heavy_node_is_an_infinite_bus():
+    pair = Network.from_matrix(1 - np.eye(2), rows="targets")
+    heavy = basin_trials(pair, [-1, 1], 8, inertia=[1e6, 1], damping=[1e5, 0.1], trials=60, nodes=[1])
+    assert heavy.verdict.tolist() == basin_trials(LINE, [0, 1], 8, trials=60, nodes=[1]).verdict.tolist()
+
+
+@given(st.integers(0, 1000), st.integers(2, 5))
+def test_lags_with_uneven_damping_have_their_locked_state(seed, nodes):
+    rng = np.random.default_rng(seed)
+    weights, damping = 9 * (1 - np.eye(nodes)) * np.exp(-0.1j), rng.choice([0.1, 1], nodes)
+    plain = PlainGrid(weights, rng.normal(size=nodes), 0, damping)
+    model = Model.of(Network.from_matrix(weights, rows="targets"), plain.powers, damping=damping)
+    point = operating_point(model, 1)
+    np.testing.assert_allclose(
+        [*point.phases - point.phases[0], point.omega], [*plain.locked, plain.omega], atol=1e-6
+    )
+
+
+def test_a_ring_has_each_states_own_end_and_says_when_it_has_wound():
+    ring = Network.from_matrix(np.roll(np.eye(8), 1, axis=0) + np.roll(np.eye(8), -1, axis=0), rows="targets")
+    model, angles = Model.of(ring, [1, -1, 0, 0, 0, 0, 0, 0], inertia=1), np.linspace(0, np.pi, 100_000)
+    ends = [1 / (np.sin(angles) + np.sin((angles + turn) / 7)).max() for turn in (0, 2 * np.pi)]
+    assert operating_point(model, 2).weakest == pytest.approx(ends[0])
+    with pytest.warns(UserWarning, match="ends at 0.8115.*winds"):
+        assert operating_point(model, 0.7).weakest == pytest.approx(ends[1])

@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 
 _PRECISION = 1e-7
 _EDGES_LISTED = 100
+# A state where it was found, the highest load 1/k that it bears, and its last stable form.
+_Leg = tuple[State, float, State]
 
 
 class FullLocking(float):
@@ -70,9 +72,8 @@ def full_locking_coupling(network: Network, frequencies: NodeValues) -> FullLock
     """
     natural = node_vector(network, frequencies, "frequencies")
     equations, matrix, at_one = _equations(network, natural)
-    ends = _ends(equations, np.inf if at_one else 0)
-    load, state = max(ends, key=lambda end: end[0])
-    result = FullLocking(at_one and at_one / load)
+    _, load, state = max((path[-1] for path in _paths(equations, bool(at_one))), key=lambda leg: leg[1])
+    result = FullLocking(at_one / load)
     terms = matrix.data * np.exp(1j * equations.across(state.phases))
     result.phases = np.angle(np.exp(1j * (state.phases - state.phases[0])))
     result.omega = float(natural.mean() + result * terms.imag.sum() / network.nodes)
@@ -80,18 +81,28 @@ def full_locking_coupling(network: Network, frequencies: NodeValues) -> FullLock
     return result
 
 
-def locked_phases(network: Network, frequencies: Floats, coupling: float) -> tuple[float, Floats | None]:
-    """The weakest coupling of full locking, and the phases at this one, or None if it is too weak."""
+def locked_phases(network: Network, frequencies: Floats, coupling: float) -> tuple[Floats, float, float]:
+    """The first stable state that lowering k to this coupling leads to.
+
+    Returns its phases, and the couplings at which it ends and at which the state of strong coupling does.
+    """
     equations, _, at_one = _equations(network, frequencies)
-    weakest, load = float(full_locking_coupling(network, frequencies)), at_one / coupling
-    reached = (equations.solve(load, state.phases) for end, state in _ends(equations, load) if end >= load)
-    if state := next(filter(None, reached), None):
-        return weakest, np.angle(np.exp(1j * state.phases))
-    if coupling > weakest * (1 + 1e-4):
-        raise ConvergenceError(
-            f"the nodes can lock at coupling {weakest:.6g}, but no stable state was found at {coupling:g}"
-        )
-    return weakest, None
+    load, paths = at_one / coupling, _paths(equations, bool(at_one))
+    for _, _, first, (state, end, _) in sorted(
+        (slips, n, path[0][1], leg) for n, path in enumerate(paths) for slips, leg in enumerate(path)
+    ):
+        if end > load or not at_one:
+            with np.errstate(all="ignore"):
+                found = equations.solve(
+                    load, _follow(equations, state, load, watch=False)[1].phases, steps=16
+                )
+            if not (found and equations.is_stable(found)):
+                raise ConvergenceError(f"the locked state could not be followed to coupling {coupling:g}")
+            return np.angle(np.exp(1j * found.phases)), at_one / end, at_one / first
+    raise NotApplicableError(
+        f"there is no stable locked state at coupling {coupling:g}: these frequencies need a coupling above "
+        f"{at_one / max(path[-1][1] for path in paths):.6g}"
+    )
 
 
 def _equations(network: Network, natural: Floats) -> tuple[Equations, sparse.csr_array, float]:
@@ -113,16 +124,16 @@ def _equations(network: Network, natural: Floats) -> tuple[Equations, sparse.csr
     return equations, matrix, float(spread / unit)
 
 
-def _ends(equations: Equations, until: float) -> list[tuple[float, State]]:
-    """From each start, the load that was reached on the way to ``until``, and the last stable state."""
+def _paths(equations: Equations, loaded: bool) -> list[list[_Leg]]:
+    """From each start, the states that follow each other as the load grows. Equal frequencies give none."""
     with np.errstate(all="ignore"):
-        ends = [_weakest(equations, state, until) for state in _starts(equations)]
-    if not ends:
+        paths = [[*_legs(equations, one)] if loaded else [(one, np.inf, one)] for one in _starts(equations)]
+    if not paths:
         raise ConvergenceError(
             "no stable fully locked state was found even at infinite coupling; "
             "negative weights or phase lags may keep the nodes from ever settling"
         )
-    return ends
+    return paths
 
 
 def _require_one_source(matrix: sparse.csr_array, labels: list[str]) -> None:
@@ -167,16 +178,15 @@ def _starts(equations: Equations) -> Iterator[State]:
             phases = phases if steps else phases + shake
 
 
-def _weakest(equations: Equations, state: State, until: float) -> tuple[float, State]:
-    """The highest load 1/k that this state and its successors bear, and the last stable state."""
+def _legs(equations: Equations, state: State) -> Iterator[_Leg]:
+    """This state, and its successors."""
     turns, unloaded = 1, state.phases
     while True:
         # Stability is costly and is mostly lost only at the end, so it is first tested there alone.
-        load, last = _follow(equations, state, until, watch=False)
+        load, last = _follow(equations, state, np.inf, watch=False)
         if not equations.is_stable(last):
-            load, last = _follow(equations, state, until, watch=True)
-        if load >= until:
-            return load, last
+            load, last = _follow(equations, state, np.inf, watch=True)
+        yield state, load, last
         # A slip by whole turns changes the winding around a cycle, which may relieve the edge. Newton's
         # method starts from the phases without load, since from near a fold it can end on the unstable side.
         slip = 2 * np.pi * last.drift / np.abs(equations.across(last.drift)).max()
@@ -187,7 +197,7 @@ def _weakest(equations: Equations, state: State, until: float) -> tuple[float, S
                 break
             turns //= 2
         else:
-            return load, last
+            return
 
 
 def _follow(equations: Equations, state: State, until: float, *, watch: bool) -> tuple[float, State]:

@@ -61,7 +61,8 @@ class Equations:
         for _ in range(steps):
             waves = np.exp(1j * phases)
             pulls = (self.matrix @ waves * waves.conj()).imag
-            phases = phases + 0.7 * (pulls - pulls.mean()) / self.strength
+            # With a plain mean, a weakly held node would overshoot by its share of the others' pulls.
+            phases = phases + 0.7 * (pulls - np.average(pulls, weights=1 / self.strength)) / self.strength
         return phases
 
     def solve(self, load: float, phases: Floats, *, steps: int = 8) -> State | None:

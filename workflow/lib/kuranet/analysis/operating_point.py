@@ -16,11 +16,16 @@ DENSE = 1000
 
 
 class OperatingPoint(NamedTuple):
-    """``weakest`` is the coupling below which there is none."""
+    """``weakest`` is the coupling at which this state ends."""
 
     phases: Floats
     omega: float
     weakest: float
+
+    def angles(self, matrix: sparse.csr_array) -> Floats:
+        """θ_source − θ_target + lag, for each edge."""
+        edges = matrix.tocoo()
+        return np.angle(edges.data * np.exp(1j * (self.phases[edges.col] - self.phases[edges.row])))
 
 
 def operating_point(model: Model, coupling: float) -> OperatingPoint:
@@ -32,11 +37,12 @@ def operating_point(model: Model, coupling: float) -> OperatingPoint:
     ):
         raise NotApplicableError(f"basin stability is of the swing equation alone, without {further[0]}")
     # Inertia has no part in a steady rotation, and damping only divides each node's equation.
-    weakest, phases = locked_phases(model.with_unit_damping().network, model.free_rates, coupling)
-    if phases is None:
-        raise NotApplicableError(
-            f"there is no stable locked state at coupling {coupling:g}: these frequencies need a coupling "
-            f"above {weakest:.6g}"
+    phases, weakest, first = locked_phases(model.with_unit_damping().network, model.free_rates, coupling)
+    if weakest < first:
+        warnings.warn(
+            f"the locked state of strong coupling ends at {first:.6g}. The trials start from another, whose "
+            "phase winds around a loop, and which the grid need not reach by itself",
+            stacklevel=5,
         )
     edges = network.matrix.tocoo()
     terms = coupling * edges.data * np.exp(1j * (phases[edges.col] - phases[edges.row]))

@@ -29,11 +29,15 @@ def find_locked_state(
     keys = {"example": example, "realization": realization, "coupling": job["coupling"]}
     names, edges = pa.array(model.network.labels), model.network.matrix.tocoo()
     by_node = {"frequency": drawn.frequencies, "inertia": model.inertia, "damping": model.damping}
-    common = {"omega": point.omega, "full_locking_coupling": point.weakest}
+    common = {"omega": point.omega, "weakest_coupling": point.weakest}
     drawn.write(job, locked_state, keys | common, {"node": names, **by_node, "phase": point.phases})
-    angles = np.angle(edges.data * np.exp(1j * (point.phases[edges.col] - point.phases[edges.row])))
     ends = {"source": names.take(edges.col), "target": names.take(edges.row)}
-    drawn.write(job, locked_edges, keys, ends | {"angle": angles, "lag": np.angle(edges.data)})
+    drawn.write(
+        job,
+        locked_edges,
+        keys,
+        ends | {"angle": point.angles(model.network.matrix), "lag": np.angle(edges.data)},
+    )
 
 
 def run_trials(
@@ -48,7 +52,7 @@ def run_trials(
     """One block of trials at every node that is kicked."""
     drawn, state = open_realization(network, frequencies), read_table(locked_state)[0]
     point = OperatingPoint(
-        np.array(state["phase"]), *(state[name][0].as_py() for name in ("omega", "full_locking_coupling"))
+        np.array(state["phase"]), *(state[name][0].as_py() for name in ("omega", "weakest_coupling"))
     )
     found = Study(drawn.model, StabilitySettings(**job["study"]), point).run(
         range(job["block"] * BLOCK, (job["block"] + 1) * BLOCK),

@@ -32,6 +32,10 @@ _MEASURES = Change(
     lambda parameters: "start" in parameters["settings"],
 )
 _SETTLED = Change("recordings now show the settled state, and their phase locking comes from every step")
+_LOCKING = Change(
+    "full locking is now also found where phase lags meet very uneven inputs",
+    lambda parameters: bool(parameters.get("full_locking")),
+)
 # By script, what led to each version. kuranet 0.1 is version 0.
 CHANGES = {
     "generate_network": {1: _KEPT},
@@ -39,7 +43,7 @@ CHANGES = {
     "simulate": {1: _KEPT, 2: _MEASURES},
     "record": {1: _KEPT, 2: _SETTLED},
     "solve_theory": {1: _GAINED},
-    "describe_network": {1: _GAINED},
+    "describe_network": {1: _GAINED, 2: _LOCKING},
     "compute_spectrum": {1: _GAINED},
     "rank_parts": {1: _KEPT},
     "find_locked_state": {1: _KEPT},

@@ -101,7 +101,7 @@ def _locked_state(results: Results, tables: Mapping[str, pd.DataFrame]) -> Itera
     state, edges = tables["locked_state"].iloc[0], tables["locked_edges"]
     yield (
         f"Each trial starts from the locked state at k = {number(state['coupling'], 6)}, which lasts down to "
-        f"k = {number(state['full_locking_coupling'], 5)}."
+        f"k = {number(state['weakest_coupling'], 5)}."
     )
     if (
         abs(state["omega"])
@@ -144,6 +144,6 @@ def stability_methods(results: Results) -> Iterator[str]:
             f"A kick adds to one node's phase a number drawn evenly from ±{phase}, and to its θ' one from "
             f"±{rate} (Menck, Heitzig, Kurths and Schellnhuber 2014), from seed "
             f"{results.provenance['config']['seed']}. The trial has returned if, by the time {time}, "
-            f"all θ' have stayed within {near} of one common rate for longer than a swing."
-            + when(asked["refinement"] > 1, f" Steps were divided by {asked['refinement']}.")
+            f"all θ' have stayed within {near} of one common rate for the time m/γ, with no edge near to "
+            "slipping." + when(asked["refinement"] > 1, f" Steps were divided by {asked['refinement']}.")
         )

@@ -29,6 +29,7 @@ class Grid(NamedTuple):
     lagged: NDArray[Any]  # its imaginary parts, or nothing
     powers: NDArray[Any]  # ω − γΩ
     locked: NDArray[np.float64]  # the phases of the locked state
+    angles: NDArray[np.float64]  # (edges, 2): each one's lag and its angle in that state, with the lag
     moves: NDArray[Any]  # (stages, nodes, 4): speed and force, in the change of phase and in the next speed
     readout: NDArray[Any]  # (nodes, 4): speed and force in the rate; rate and force in its change over a step
     step: float
@@ -41,6 +42,8 @@ class Rounds(NamedTuple):
     total: int
     late: int  # the last rounds, in which a trial that slips is lost; 0 if it is too short to tell
     tolerance: float
+    coasting: float  # the longest time m/γ
+    room: float  # an angle this near to its locked value is on this side of the saddle
     fastest: float  # the largest excursion that the step can follow
 
 
@@ -57,6 +60,7 @@ class Lanes(NamedTuple):
     bounds: NDArray[Any]  # (2, lanes): the lowest and the highest rate of this round
     trials: NDArray[np.int64]  # -1 in an idle lane
     rounds: NDArray[np.int64]
+    calm: NDArray[np.int64]  # the rounds in a row that were
 
 
 class Trials(NamedTuple):
@@ -66,7 +70,7 @@ class Trials(NamedTuple):
     kicks: NDArray[np.float64]  # (trials, 2): of the phase in radians, and of the rate
     verdicts: NDArray[np.int8]
     excursions: NDArray[np.float64]
-    rounds: NDArray[np.int64]  # before the one that gave the verdict
+    rounds: NDArray[np.int64]  # before the calm ones at its end
 
 
 @compiled
@@ -92,7 +96,7 @@ def run_rounds(
                 _make_waves(state, lanes)
         for lane in range(len(lanes)):
             if state.trials[lane] >= 0:
-                _judge(plan, state, trials, grid.step, lane)
+                _judge(grid, plan, state, trials, lane)
     return begun
 
 
@@ -160,7 +164,7 @@ def _turning_point(first: Any, first_slope: Any, last: Any, last_slope: Any) -> 
 @lean
 def _begin(grid: Grid, state: Lanes, trials: Trials, trial: int, lane: int) -> None:
     kicked, (turn, push) = trials.nodes[trial], trials.kicks[trial]
-    state.trials[lane], state.rounds[lane] = trial, 0
+    state.trials[lane], state.rounds[lane], state.calm[lane] = trial, 0, 0
     for node in range(len(grid.powers)):
         own, force = grid.locked[node] + turn * (node == kicked), float(grid.powers[node])
         for edge in range(grid.starts[node], grid.starts[node + 1]):
@@ -176,24 +180,47 @@ def _begin(grid: Grid, state: Lanes, trials: Trials, trial: int, lane: int) -> N
 
 
 @lean
-def _judge(plan: Rounds, state: Lanes, trials: Trials, step: float, lane: int) -> None:
-    trial, done = state.trials[lane], state.rounds[lane]
+def _judge(grid: Grid, plan: Rounds, state: Lanes, trials: Trials, lane: int) -> None:
+    trial, done = state.trials[lane], state.rounds[lane] + 1
     lowest, highest = state.bounds[0, lane], state.bounds[1, lane]
-    trials.excursions[trial], trials.rounds[trial] = max(trials.excursions[trial], highest, -lowest), done
-    left, parting = plan.total - 1 - done, _range(state.travel, lane) * step
+    left, parting = plan.total - done, _range(state.travel, lane) * grid.step
+    calm = highest - lowest <= 2 * plan.tolerance and parting <= CALM_PARTING
+    state.rounds[lane], state.calm[lane] = done, (state.calm[lane] + 1) * calm
+    trials.excursions[trial] = max(trials.excursions[trial], highest, -lowest)
+    trials.rounds[trial] = done - state.calm[lane]
     for node in range(len(state.travel) * (left < plan.late)):
         state.late_travel[node, lane] += state.travel[node, lane]
     if trials.excursions[trial] > plan.fastest:
         trials.verdicts[trial] = TOO_FAST
-    elif highest - lowest <= 2 * plan.tolerance and parting <= CALM_PARTING:
+    elif calm and _is_held(grid, plan, state, parting + (highest - lowest) * plan.coasting / pi, lane):
         trials.verdicts[trial] = RETURNED
-    elif not left:
-        slipping = parting > CALM_PARTING and _range(state.late_travel, lane) * step > 2 * pi
-        trials.verdicts[trial] = LOST if slipping else UNDECIDED
-    else:
-        state.rounds[lane] += 1
+    elif left:
         return
+    elif _range(state.late_travel, lane) * grid.step > 2 * pi and parting > CALM_PARTING:
+        trials.verdicts[trial] = LOST
+    else:
+        lasting = (
+            0 < plan.late <= state.calm[lane] and _range(state.late_travel, lane) * grid.step < CALM_PARTING
+        )
+        trials.verdicts[trial] = RETURNED if lasting else UNDECIDED
     state.trials[lane] = -1
+
+
+@lean
+def _is_held(grid: Grid, plan: Rounds, state: Lanes, reach: float, lane: int) -> bool:
+    """Whether no edge could leave its well by moving this far. A grid is calm near a saddle too."""
+    for node in range(len(grid.powers)):
+        for edge in range(grid.starts[node], grid.starts[node + 1]):
+            lag, locked = grid.angles[edge]
+            angle = lag + 2 * pi * (state.phases[grid.sources[edge], lane] - state.phases[node, lane])
+            if _size(angle) + reach > pi / 2 and _size(angle - locked) + reach > plan.room:
+                return False
+    return True
+
+
+@inlined
+def _size(angle: float) -> float:
+    return abs(angle - 2 * pi * np.rint(angle / (2 * pi)))
 
 
 @lean

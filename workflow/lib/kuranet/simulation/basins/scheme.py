@@ -4,7 +4,7 @@ Pushes by the force alternate with coasting, in which the damping is exact. Unli
 adds no damping of its own, on which a verdict after hundreds of swings would hang.
 """
 
-from math import ceil, pi
+from math import acos, ceil, pi
 from typing import Any
 
 import numpy as np
@@ -35,8 +35,6 @@ HEADROOM = 1.15
 DECAY = 0.8
 # After this many rounds the kick's momentum is spent, so whatever still slips is driven.
 SPENT = 8
-# The widest swing, in radians, that can pass for calm.
-SMALL_SWING = 0.25
 # A trial has at most this many rounds, and single precision serves while it is this much finer than needed.
 MOST_ROUNDS, MARGIN = 50, 10
 
@@ -65,12 +63,15 @@ class Scheme:
             RUNNING_TURN / leaps / settings.refinement,
         )
 
-        # A node is calm at each end of a swing, so a round outlasts the swing of the most loosely held.
-        slowest = paces[self.heavy & (paces > 0)].min(initial=np.inf)
-        settling = max(self.coasting.max(), 2 * pi / slowest, settings.duration / MOST_ROUNDS)
+        # A node is calm at each end of a swing. But one that is slower than the time m/γ dies within it.
+        settling = max(self.coasting.max(), settings.duration / MOST_ROUNDS)
         self.count = max(int(settings.duration / settling + 1e-9), 1)
         self.round = settings.duration / self.count
-        self.tolerance = float(min(settings.rate_tolerance, SMALL_SWING * slowest))
+        # An edge of a tree has four times this to go to the saddle.
+        self.tolerance, self.room = (
+            float(settings.rate_tolerance),
+            acos(point.weakest / settings.coupling) / 2,
+        )
 
         # Single precision blurs the rates, and the share of them that damping leaves after a step.
         blur = 4e-7 * max(paces.max(), len(self.method[0]) / self.longest)
@@ -109,8 +110,17 @@ class Scheme:
             )
         )
         edges = (matrix.indptr.astype(np.uint64), matrix.indices.astype(np.uint32), weights, lagged)
+        angles = np.column_stack([np.angle(matrix.data), self.point.angles(matrix)])
         late = self.count // 4 if self.count >= SPENT else 0
         return (
-            Grid(*edges, powers, self.point.phases, moves, readout, step),
-            Rounds(steps, self.count, late, self.tolerance, self.turn / step),
+            Grid(*edges, powers, self.point.phases, angles, moves, readout, step),
+            Rounds(
+                steps,
+                self.count,
+                late,
+                self.tolerance,
+                float(self.coasting.max()),
+                self.room,
+                self.turn / step,
+            ),
         )

@@ -64,7 +64,8 @@ def basin_stability(
     duration : float
         The time in which the grid must lock again.
     rate_tolerance : float
-        It has locked once all θ' stay this near to one common rate. They must do so for a whole swing.
+        It has locked once all θ' stay this near to one common rate. They must do so for the time m/γ,
+        with no edge near to slipping.
     refinement : int
         Divides every step. If 2 changes nothing, the steps are short enough.
     progress : function, optional

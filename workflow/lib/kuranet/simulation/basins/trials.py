@@ -43,12 +43,6 @@ class Study:
         model = lightened(model, settings.coupling, settings.duration)
         self.settings, self.scheme = settings, (scheme := Scheme(model, point, settings))
         require_at_most("the steps of one trial", settings.duration / scheme.longest, TRIAL_STEPS)
-        if scheme.tolerance < settings.rate_tolerance:
-            warnings.warn(
-                f"a node could swing widely with rates within {settings.rate_tolerance:g}, so a return is "
-                f"counted only within {scheme.tolerance:.2g}",
-                stacklevel=4,
-            )
         if light := int((~scheme.heavy).sum()):
             warnings.warn(
                 f"{light:,} node(s) have no inertia, so only their phase is kicked. They relax so fast that "
@@ -107,7 +101,7 @@ def _carry(grid: Grid, plan: Rounds, trials: Trials) -> Iterator[None]:
     """Fill in the trials' results, pausing now and then."""
     nodes, dtype = len(grid.powers), grid.powers.dtype
     by_node, waves = aligned((6, nodes, LANES), dtype), aligned((nodes, 2, LANES), dtype)
-    by_lane = (aligned((2, LANES), dtype), *np.full((2, LANES), -1))
+    by_lane = (aligned((2, LANES), dtype), *np.full((3, LANES), -1))
     state = Lanes._make([*by_node, waves, *by_lane])
     limit = 1 + EDGES_PER_CALL // (plan.steps * len(grid.moves) * (len(grid.sources) + 20 * nodes))
     begun = 0
