@@ -251,10 +251,9 @@ def _spectral_warnings(found: Inspection, network: Network, inertia: bool) -> It
         )
     alignment, net_inputs = found.alignment or 0, found.net_inputs or 0
     if alignment < LOW_ALIGNMENT and net_inputs < FEW_NET_INPUTS:
+        remedy = "" if inertia else "; the fluctuation theory allows for that"
         yield (
             f"{'phase lags' if network.lagged else 'positive and negative inputs'} largely cancel (a typical "
             f"node's {found.effective_inputs:.3g} inputs net {2 * net_inputs:.3g}), so the paper's theories "
-            "overestimate r up to several times k_c"
-            + "; the fluctuation theory allows for that"
-            * (not inertia)
+            f"overestimate r up to several times k_c{remedy}"
         )

@@ -31,10 +31,8 @@ class OperatingPoint(NamedTuple):
 def operating_point(model: Model, coupling: float) -> OperatingPoint:
     """The state that strong coupling leads down to. If there is none, the error says what would do."""
     network, damping = model.network, model.damping
-    if (
-        further := [term.title for term in model.terms if term.name not in ("inertia", "damping")]
-        + ["delays"] * network.delayed
-    ):
+    further = [term.title for term in model.terms if term.name not in ("inertia", "damping")]
+    if further := further + ["delays"] * network.delayed:
         raise NotApplicableError(f"basin stability is of the swing equation alone, without {further[0]}")
     # Inertia has no part in a steady rotation, and damping only divides each node's equation.
     phases, weakest, first = locked_phases(model.with_unit_damping().network, model.free_rates, coupling)
