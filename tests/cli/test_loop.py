@@ -32,3 +32,7 @@ def test_the_loop_is_shown_with_this_runs_errors(command, tmp_path):
 
 def test_a_theory_alone_has_no_loop_without_inertia(command):
     assert "only with --inertia" in command(f"{LINE} --theory-only", status=2)
+
+
+def test_a_flag_and_a_sweep_of_the_inertia_contradict_each_other(command):
+    assert "both set inertia" in command(f"{LINE} --inertia 1 --sweep inertia=0,1", status=2)

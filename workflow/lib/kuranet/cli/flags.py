@@ -99,7 +99,8 @@ def sweep_of(text: str, flags: Mapping[str, Any]) -> dict[str, Any]:
         key = f"dynamics.{key}"
     section, _, name = key.partition(".")
     given = flags.get(section)
-    if given is not None and (getattr(SECTIONS.get(section), "one_form", False) or name in given):
+    whole = not name or getattr(SECTIONS.get(section), "one_form", False)
+    if given is not None and (whole or name in given):
         raise InputError(f"--sweep {word} and another flag both set {key}; give only one")
     units = _units(key) if key in KEYS else {}
     return {"key": key, "values": parse_list(f"--sweep {word}", values, units, signed=True)}
