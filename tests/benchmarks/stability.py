@@ -49,26 +49,33 @@ def speed():
         }
 
 
+@njit
+def changes(state, targets, sources, powers, waves, found):
+    nodes = len(powers)
+    for n in range(nodes):
+        waves[0, n], waves[1, n] = np.cos(state[n]), np.sin(state[n])
+        found[n], found[nodes + n] = state[nodes + n], powers[n] - 0.1 * state[nodes + n]
+    for line in range(len(targets)):
+        n, m = targets[line], sources[line]
+        found[nodes + n] += COUPLING * (waves[1, m] * waves[0, n] - waves[0, m] * waves[1, n])
+
+
 @njit(nogil=True)
-def tight_trial(lines, powers, state):
-    """RK4 at 0.004. Whether the rates stayed within ±0.1 for 30 or at the end; the excursion."""
-    nodes, step, excursion, calm = len(powers), 0.004, 0.0, 0
-
-    def rates(state):
-        cosines, sines = np.cos(state[:nodes]), np.sin(state[:nodes])
-        found = np.concatenate((state[nodes:], powers - 0.1 * state[nodes:]))
-        for n, m in lines:
-            found[nodes + n] += COUPLING * (sines[m] * cosines[n] - cosines[m] * sines[n])
-        return found
-
+def tight_trial(targets, sources, powers, state):
+    """RK4 at 0.005. Whether the rates stayed within ±0.1 for 30 or at the end; and the excursion."""
+    nodes, step, excursion, calm = len(powers), 0.005, 0.0, 0
+    waves, slopes, stage = np.empty((2, nodes)), np.zeros((5, 2 * nodes)), state.copy()
     for _ in range(50):
         low, high = np.inf, -np.inf
-        for _ in range(2500):
-            low, high = min(low, state[nodes:].min()), max(high, state[nodes:].max())
-            a = rates(state)
-            b = rates(state + step / 2 * a)
-            c = rates(state + step / 2 * b)
-            state = state + step / 6 * (a + 2 * b + 2 * c + rates(state + step * c))
+        for _ in range(2000):
+            for j, share in enumerate((0.0, 0.5, 0.5, 1.0)):
+                for n in range(2 * nodes):
+                    stage[n] = state[n] + step * share * slopes[j, n]
+                changes(stage, targets, sources, powers, waves, slopes[j + 1])
+            for n in range(nodes):
+                low, high = min(low, state[nodes + n]), max(high, state[nodes + n])
+            for n in range(2 * nodes):
+                state[n] += step / 6 * (slopes[1, n] + 2 * (slopes[2, n] + slopes[3, n]) + slopes[4, n])
         excursion, calm = max(excursion, high, -low), (calm + 1) * (high - low <= 0.2)
         if calm == 3:
             break
@@ -81,7 +88,7 @@ def verdicts():
             kuranet.basin_trials(network, plain.powers, COUPLING, trials=CHECKED, refinement=n)
             for n in (1, 8)
         )
-        trial = partial(tight_trial, np.transpose(plain.weights.nonzero()), plain.powers)
+        trial = partial(tight_trial, *plain.weights.nonzero(), plain.powers)
         with ThreadPoolExecutor(2) as pool:
             returned, excursions = np.transpose([*pool.map(trial, starmap(plain.kicked, kicks(found)))])
         yield {
