@@ -1,3 +1,4 @@
+import re
 import shutil
 import subprocess
 
@@ -31,3 +32,9 @@ def test_a_copied_environment_never_runs_the_originals_code(tmp_path):
     assert set_up(first) == set_up(first) == [str(first)]
     shutil.copytree(first, second)
     assert set_up(second) == [str(second)]
+
+
+def test_no_pattern_repeats_a_group_possessively():
+    """Python before 3.11.5, such as Debian 12's, matches those wrongly. An atomic group does the same job."""
+    sources = (ROOT / "workflow/lib").rglob("*.py")
+    assert [path.name for path in sources if re.search(r"\)([*+?]|\{[\d,]+\})\+", path.read_text())] == []

@@ -16,7 +16,7 @@ _IMPORT = re.compile(
     r"^ *from kuranet((?:\.\w+)+) import (\([^)]*\)|.*)|\"kuranet((?:\.\w+)+)\"", re.MULTILINE
 )
 # ast.dump differs between versions of Python, and both ast and tokenize take several times as long.
-_STRING = r"QQQ(?:[^\\Q]++|\\.|Q(?!QQ))*+QQQ|Q(?:[^\\Q\n]++|\\.)*+Q"
+_STRING = r"QQQ(?>(?:[^\\Q]++|\\.|Q(?!QQ))*)QQQ|Q(?>(?:[^\\Q\n]++|\\.)*)Q"
 _STRING_OR_COMMENT = re.compile(
     "(" + "|".join(_STRING.replace("Q", q) for q in "\"'") + r"|#[^\n]*)", re.DOTALL
 )

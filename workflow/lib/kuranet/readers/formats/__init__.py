@@ -22,11 +22,11 @@ _LINES = ("delimiter", "encoding")
 # A level 4 file has no banner, only five small 32-bit numbers and a variable's name.
 _MAT = rb"(?s)MATLAB \d\.\d MAT-file|[\x00-\x34]\x00{3}.{8}[\x00\x01]\x00{3}[\x02-\x40]\x00{3}[A-Za-z]"
 _TVB = rb"zip:(?=.*/?weights\.txt).*(cent(re|er)s|tract_lengths)\.txt"
-_COMMENTS = rb"(?:\s*+[#%].*+)*+\s*+"
+_COMMENTS = rb"(?>(?:\s*+[#%].*+)*)\s*+"
 _PAJEK = rb"(?i)%b\*(network|vertices|description|partition|vector|permutation|cluster)\b" % _COMMENTS
 _NETWORKX = _COMMENTS + rb".*[ \t,;]\{('.*)?\}[ \t]*(\n|\Z)"
 _XML = rb"(?s)\s*<.*?(?<=[<:])%b\b"
-_JSON = rb'(?:\s*(?://|```).*)*+\s*(\[\s*)?\{\s*("|//)'
+_JSON = rb'(?>(?:\s*(?://|```).*)*)\s*(\[\s*)?\{\s*("|//)'
 _CASE = rb"(?ms).*^[ \t]*(\w+\.)?bus *= *(\.\.\.\s*)?\["
 _NEVER = rb"(?!)"
 
@@ -88,11 +88,11 @@ _FOREIGN_TEXT = {
     rb"version https://git-lfs": "a Git LFS pointer, whose data git lfs pull fetches",
     rb"(?i)\s*<(\?xml|!doctype|!--|html|graph)": "XML or HTML, but neither GraphML nor GEXF",
     rb"\s*\[\s*\[": "an array in JSON or Python's notation",
-    rb"(?is)\s*(//[^\n]*\s*|/\*.*?\*/\s*)*+(strict\s+)?(di)?graph\b[^\n,;]*\s*\{": "a Graphviz file",
+    rb"(?is)\s*(?>(//[^\n]*\s*|/\*.*?\*/\s*)*)(strict\s+)?(di)?graph\b[^\n,;]*\s*\{": "a Graphviz file",
     rb"(?i)\s*(nodedef>|dl[\s,]+n\s*=|dl\s*\n|\*node data)": "a GDF or UCINET file",
     _COMMENTS + rb"(LEDA\.GRAPH|\(tlp )": "a LEDA or Tulip file",
-    rb"(c\b.*\n)*+p (edge|sp|max|col) \d+ \d+": "a DIMACS file",
-    rb"(# \S+\n(\S+( [-+.\de]+)?\n)*+){4}": "in igraph's LGL format",
+    rb"(?>(c\b.*\n)*)p (edge|sp|max|col) \d+ \d+": "a DIMACS file",
+    rb"(# \S+\n(?>(\S+( [-+.\de]+)?\n)*)){4}": "in igraph's LGL format",
     rb"(?i)\s*0 *, *100(\.0*)? *, *\d\d *,.*/": "a PSS/E case",
     rb"# Created by Octave": "Octave's text format",
 }

@@ -11,9 +11,10 @@ from kuranet.readers.messages import shown
 from kuranet.readers.source import Source, check_depth
 
 _ENTRY = re.compile(
-    r"""(?:\s++|\#.*+)*+
+    r"""(?>(?:\s++|\#.*+)*)
     (?: (?P<key>[^\W\d][\w.-]*+) \s*+
-        (?: (?P<open>\[) | "(?P<text>(?:\\"(?![^\S\n]*[\n\]])|[^"])*+)" | (?P<bare>[^\s\[\]"]++) )
+        (?: (?P<open>\[) | "(?P<text>(?>(?:[^"\\]++|\\"(?![^\S\n]*[\n\]])|\\)*))"
+          | (?P<bare>[^\s\[\]"]++) )
       | (?P<close>\]) | (?P<stray>\S+) | \Z )""",
     re.VERBOSE,
 )

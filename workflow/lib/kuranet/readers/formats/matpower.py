@@ -122,7 +122,7 @@ def _table(data: bytes, name: str, needed: tuple[int, ...], status: int, source:
     )
     if not match:
         raise InputError(f"the case has no table 'mpc.{name} = [ ... ]', or is cut short")
-    text = re.sub(rb"(?m)^(?:.*?%b)++.*" % _CONTINUED, _joined, match[1])
+    text = re.sub(rb"(?m)^(?>(?:.*?%b)+).*" % _CONTINUED, _joined, match[1])
     text = re.sub(rb";(?![ \t]*(\n|\Z))", b"\n", text).replace(b";", b"").replace(b",", b" ")
     grid = split_text(text, " ", first_line=1 + data.count(b"\n", 0, match.start(1)))
     least = max(needed) + 1

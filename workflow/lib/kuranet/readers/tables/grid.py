@@ -136,10 +136,10 @@ def split_text(data: bytes, delimiter: str, *, first_line: int = 1) -> Grid:
 def cell_pattern(delimiter: str) -> re.Pattern[str]:
     """Matches a cell and what ends it. The groups are the quoted text, the bare text and the end."""
     if delimiter == " ":
-        return re.compile(r'[^\S\n]*(?:"((?:[^"\n]|"")*+)"(?=\s)|(\S*))[^\S\n]*(\n?)')
+        return re.compile(r'[^\S\n]*(?:"((?>(?:[^"\n]++|"")*))"(?=\s)|(\S*))[^\S\n]*(\n?)')
     mark = re.escape(delimiter)
     padding = rf"[^\S\n{mark}]*"
-    return re.compile(rf'(?:{padding}"((?:[^"]|"")*+)"{padding}|([^{mark}\n]*))({mark}|\n)')
+    return re.compile(rf'(?:{padding}"((?>(?:[^"]++|"")*))"{padding}|([^{mark}\n]*))({mark}|\n)')
 
 
 def _split_plainly(lines: pa.Array, delimiter: str) -> pa.ListArray | None:
