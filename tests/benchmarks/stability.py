@@ -16,9 +16,11 @@ import kuranet
 from benchmarks.common import show, timed
 from plain_grid import PlainGrid, made_up_grid
 
-COUPLING, GRIDS = 9, 3
+COUPLING, GRIDS = 9, 5
 # At each node: the trials that are timed, and those that the tight reference repeats.
 TRIALS, CHECKED = 100, 10
+# Factors on a kick that no measurement could tell from 1.
+NUDGES = 1 + 1e-6 * np.linspace(-1, 1, 20)
 
 
 def grids():
@@ -82,20 +84,31 @@ def tight_trial(targets, sources, powers, state):
     return calm > 0, excursion
 
 
+def tight_trials(plain, kicked):
+    trial = partial(tight_trial, *plain.weights.nonzero(), plain.powers)
+    with ThreadPoolExecutor(2) as pool:
+        return np.transpose([*pool.map(trial, starmap(plain.kicked, kicked))])
+
+
+def is_chaotic(plain, node, turn, push):
+    return np.ptp(tight_trials(plain, [(node, turn, push * nudge) for nudge in NUDGES])[0]) > 0
+
+
 def verdicts():
     for seed, network, plain in islice(grids(), GRIDS):
         found, finer = (
             kuranet.basin_trials(network, plain.powers, COUPLING, trials=CHECKED, refinement=n)
             for n in (1, 8)
         )
-        trial = partial(tight_trial, *plain.weights.nonzero(), plain.powers)
-        with ThreadPoolExecutor(2) as pool:
-            returned, excursions = np.transpose([*pool.map(trial, starmap(plain.kicked, kicks(found)))])
+        returned, excursions = tight_trials(plain, kicks(found))
+        errors = (found.verdict == "returned") - returned
         yield {
             "Grid": seed,
             "Trials": str(len(found)),
-            "Other verdict": int(((found.verdict == "returned") != returned).sum()),
+            "Other verdict": np.count_nonzero(errors),
+            "Of them chaotic": sum(is_chaotic(plain, *kick) for kick in kicks(found[errors != 0])),
             "With 8 times the steps": int(((finer.verdict == "returned") != returned).sum()),
+            "Error in the share": errors.mean(),
             "Excursion's error in 9 of 10": np.quantile(abs(found.excursion / excursions - 1), 0.9),
         }
 
