@@ -20,7 +20,8 @@ class Curve:
     node turns with the synchronized group, and ``groups`` its group (0 for the largest, -1 for none).
 
     On request, a simulation also has ``set_r``, the time mean of R in each set of nodes at each coupling, and
-    ``phase_locking``, of shape (couplings, nodes, nodes).
+    ``phase_locking``, of shape (couplings, nodes, nodes). The pair theory has both, with R as a root mean
+    square, and ``coherence``, the mean of e^{i(θ_n − θ_m)} whose modulus is the phase locking.
     """
 
     columns: dict[str, NDArray[Any]]
@@ -30,6 +31,7 @@ class Curve:
     groups: NDArray[np.int32] | None = None
     set_r: dict[Hashable, NDArray[np.float64]] = field(default_factory=dict)
     phase_locking: NDArray[np.float64] | None = None
+    coherence: NDArray[np.complex128] | None = None
 
     def to_frame(self) -> "pd.DataFrame":
         """One row a coupling."""

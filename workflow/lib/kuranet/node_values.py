@@ -1,6 +1,6 @@
 """A caller's network, and values for its nodes."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from numbers import Integral
 from typing import Any
 
@@ -13,6 +13,7 @@ from kuranet.errors import InputError
 from kuranet.network import Network
 
 NodeValues = ArrayLike | Mapping[Any, float]
+NodeLabels = Iterable[Hashable] | Mapping[Any, Hashable]
 
 
 def require_network(network: object) -> None:
@@ -82,3 +83,28 @@ def node_positions(network: Network, nodes: Iterable[str | int] | None) -> NDArr
                 f"{node!r} is neither a node's name nor a position from 0 to {network.nodes - 1}"
             )
     return np.array(positions, np.intp)
+
+
+def node_sets(network: Network, sets: NodeLabels | None) -> tuple[list[Hashable], NDArray[np.intp]]:
+    """The sets' labels in order of appearance, and each node's place among them; -1 for None, NaN or ""."""
+    if sets is None:
+        return [], np.full(network.nodes, -1)
+    if hasattr(sets, "items"):
+        by_name = {str(name): label for name, label in sets.items()}
+        if unknown := sorted(by_name.keys() - set(network.labels)):
+            raise InputError(f"sets must map nodes to labels, but {unknown[0]!r} is not a node")
+        sets = [by_name.get(name) for name in network.labels]
+    places: dict[Hashable, int] = {}
+    try:
+        labels = [label.item() if isinstance(label, np.generic) else label for label in sets]
+        members = [
+            -1
+            if label is None or str(label) in ("", "nan", "<NA>")
+            else places.setdefault(label, len(places))
+            for label in labels
+        ]
+    except TypeError as error:
+        raise InputError(f"sets must hold one label for each node: {error}") from None
+    if isinstance(sets, str) or len(members) != network.nodes:
+        raise InputError(f"sets must hold one label for each of the {network.nodes} nodes")
+    return list(places), np.array(members)

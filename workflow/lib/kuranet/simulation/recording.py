@@ -15,8 +15,8 @@ from kuranet.curve import modulus
 from kuranet.errors import InputError
 from kuranet.model import Model
 from kuranet.network import Network
-from kuranet.node_values import NodeValues, node_positions, node_vector
-from kuranet.simulation.arguments import NodeLabels, model_from, node_sets, setup_for, stream_for
+from kuranet.node_values import NodeLabels, NodeValues, node_positions, node_sets, node_vector
+from kuranet.simulation.arguments import model_from, setup_for, stream_for
 from kuranet.simulation.equation import Equation
 from kuranet.simulation.lanes import run
 from kuranet.simulation.legs import Arrival, Journey, Leg, Setup, Tape

@@ -15,8 +15,8 @@ from kuranet.curve import Curve
 from kuranet.errors import InputError
 from kuranet.model import Model
 from kuranet.network import Network
-from kuranet.node_values import NodeValues, node_vector
-from kuranet.simulation.arguments import OF_MODEL, NodeLabels, model_from, node_sets
+from kuranet.node_values import NodeLabels, NodeValues, node_sets, node_vector
+from kuranet.simulation.arguments import OF_MODEL, model_from
 from kuranet.simulation.averaging import Run
 from kuranet.simulation.course import Course
 from kuranet.simulation.lanes import run

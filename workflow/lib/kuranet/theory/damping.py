@@ -13,6 +13,7 @@ def solve_with_damping(solve: Callable[[Problem], Curve], problem: Problem) -> C
     if (scaled := model.with_unit_damping()) is model:
         return solve(problem)
     curve = solve(replace(problem, model=scaled))
-    assert curve.fields is not None
+    if curve.fields is None:
+        return curve
     fields = curve.fields * model.damping
     return replace(curve, columns=curve.columns | {"r": model.network.order_parameter(fields)}, fields=fields)

@@ -19,7 +19,7 @@ from kuranet.distributions import EQUAL_FREQUENCIES, Distribution
 from kuranet.errors import InputError, NotApplicableError
 from kuranet.model import Model
 from kuranet.network import Network
-from kuranet.node_values import NodeValues
+from kuranet.node_values import NodeLabels, NodeValues, node_sets
 from kuranet.terms import TERMS
 from kuranet.terms.dynamics import Dynamics
 from kuranet.terms.forcing import Forcing
@@ -47,6 +47,7 @@ def predict(
     inertia: NodeValues = 0.0,
     damping: NodeValues = 1.0,
     branch: str | None = None,
+    sets: NodeLabels | None = None,
     seed: Seed = 0,
     tolerance: float = TOLERANCE,
     max_iterations: int = MAX_ITERATIONS,
@@ -57,14 +58,15 @@ def predict(
     ----------
     network : Network
     method : str
-        ``fluctuation`` is the most accurate. It and ``rotating`` take any weights, noise and delays. The
-        paper's are ``tat``, ``fda``, ``dmft``, ``dpt`` and ``dmft_expansion``. ``fluctuation_noise`` and
-        ``fluctuation_echo`` keep one part of ``fluctuation`` each.
+        ``fluctuation`` is the most accurate for r. ``pair`` gives no r, but R and the phase locking of up to
+        500 nodes, even where they form several groups. Both, and ``rotating``, take any weights, noise and
+        delays. The paper's are ``tat``, ``fda``, ``dmft``, ``dpt`` and ``dmft_expansion``.
+        ``fluctuation_noise`` and ``fluctuation_echo`` keep one part of ``fluctuation`` each.
     couplings : array_like
         The values of k, in radians per unit of time and of weight.
     frequencies : vector or mapping, optional
-        One for each node, in radians per unit of time; ``tat``, ``rotating`` and ``fluctuation`` need them.
-        If they are skewed or have several peaks, the paper's theories give a ``FrequencyWarning``.
+        One for each node, in radians per unit of time; ``tat``, ``rotating``, ``fluctuation`` and ``pair``
+        need them. If they are skewed or have several peaks, the paper's theories give a ``FrequencyWarning``.
     distribution : Distribution or str, optional
         Their density g(ω), for the other theories. A name takes its centre from ``frequencies``. The default
         is ``Measured(frequencies)``, or without them the paper's parabola.
@@ -73,14 +75,16 @@ def predict(
         ``entrainment``. Where the group slips past the drive, its values are NaN and ``converged`` is false.
         No theory holds with harmonics or dynamics.
     inertia, damping : float, vector or mapping
-        m and γ, as for ``simulate``. ``rotating`` and ``fluctuation`` hold with damping. Only ``rotating``
-        holds with inertia, and then not with noise or forcing.
+        m and γ, as for ``simulate``. ``rotating``, ``fluctuation`` and ``pair`` hold with damping. Only
+        ``rotating`` holds with inertia, and then not with noise or forcing.
     branch : "upward", "downward" or "hysteresis", optional
         The way of ``rotating``: up through the couplings from incoherence, or down from all nodes locked.
         Hysteresis, the default with inertia, goes up and then down from the nodes that it caught. Without
         inertia the ways are the same. The way up is rough: on random test networks, R was off by 0.06 on
         average and by up to 0.74 at the jump. With lags it is too low throughout. The way down was within
         0.01, except at the last coupling before its fall. docs/theories.md has the cases.
+    sets : sequence or mapping, optional
+        A label for each node, as for ``simulate``. ``pair`` then adds each set's R as ``set_r:LABEL``.
     seed : int
         Sets the random starting phases on a frustrated network.
     tolerance : float
@@ -96,6 +100,8 @@ def predict(
         and ``fluctuation`` add the group's rate ``omega``, in radians per unit of time, and ``fluctuation``
         adds ``onset``, which is ``corrected_onset`` if the couplings span it and else NaN. With hysteresis
         these are of the way up, and ``r_downward``, ``global_r_downward`` and so on of the way down.
+        With ``pair``, ``r`` is NaN and each cell of ``phase_locking`` holds a matrix. Its R is a root mean
+        square over time, which a simulation gives as ``hypot(global_r, metastability)``.
 
     Raises
     ------
@@ -125,13 +131,17 @@ def predict_curve(**given: Any) -> Curve:
     Curve
         ``columns`` are those of ``predict``. ``fields`` (r_n e^{iψ_n}, in units of weight),
         ``mean_frequencies`` (in radians per unit of time) and ``locked`` have the shape (couplings, nodes).
-        With hysteresis they are of the way up.
+        With hysteresis they are of the way up. ``pair`` has ``mean_frequencies``, ``set_r``, and two arrays
+        of shape (couplings, nodes, nodes): ``coherence``, the mean of e^{i(θ_n − θ_m)}, and its modulus
+        ``phase_locking``.
 
     Examples
     --------
     >>> pair = Network.from_matrix([[0, 1], [1, 0]], rows="targets")
     >>> predict_curve(pair, "tat", [0.5, 2], frequencies=[9.5, 10.5]).mean_frequencies.tolist()
     [[9.5, 10.5], [10.0, 10.0]]
+    >>> predict_curve(pair, "pair", [0.4, 2], frequencies=[9.5, 10.5]).phase_locking[:, 0, 1].round(4)
+    array([0.5, 1. ])
     """
     return _warn_and_predict(5, **given)
 
@@ -181,6 +191,7 @@ def predict_model(
     couplings: ArrayLike,
     *,
     branch: str | None = None,
+    sets: NodeLabels | None = None,
     seed: Seed = 0,
     tolerance: float = TOLERANCE,
     max_iterations: int = MAX_ITERATIONS,
@@ -193,6 +204,11 @@ def predict_model(
         raise InputError(f"branch must be one of {', '.join(BRANCHES)}, not {branch!r}")
     elif not theory_named(method).branches:
         raise InputError(f"{method} has no branches; leave out branch=, or use rotating")
+    if sets is not None:
+        if not theory_named(method).resolves_pairs:
+            raise InputError(f"{method} gives no R of sets; leave out sets=, or use pair")
+        labels, members = node_sets(model.network, sets)
+        problem = replace(problem, sets={name: np.flatnonzero(members == n) for n, name in enumerate(labels)})
     solve = import_module(f"kuranet.theory.{method}").solve
     return follow(partial(solve_with_damping, solve), problem, branch)
 
@@ -201,7 +217,8 @@ def _warn_and_predict(stacklevel: int, **given: Any) -> Curve:
     terms = {name: given.pop(name) for name in TERMS}
     model = Model.of(given.pop("network"), given.pop("frequencies"), given.pop("distribution"), **terms)
     curve = predict_model(model, **given)
-    if "omega" not in curve.columns:  # a theory that does not solve for Ω takes it from the symmetry of g(ω)
+    # A theory of one group that does not solve for its rate Ω takes it from the symmetry of g(ω).
+    if "omega" not in curve.columns and curve.coherence is None:
         warn_of_shape(model.frequencies, stacklevel=stacklevel)
     return curve
 
@@ -224,6 +241,7 @@ def _problem(
     problem = Problem(model, coupling_vector(couplings), seed_sequence(seed), tolerance, max_iterations)
     # Only a theory that expands about k_c makes an eigenvalue worth its time.
     no_onset = traits_of(model.network).no_onset if theory.needs_onset else None
-    if reason := why_not(method, replace(model.traits, no_onset=no_onset), spread=problem.spread):
+    traits = replace(model.traits, no_onset=no_onset)
+    if reason := why_not(method, traits, spread=problem.spread, nodes=model.network.nodes):
         raise NotApplicableError(reason)
     return problem

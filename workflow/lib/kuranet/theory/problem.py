@@ -1,6 +1,7 @@
 """The checked arguments of one prediction, as every theory receives them."""
 
-from dataclasses import dataclass
+from collections.abc import Hashable
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -21,7 +22,8 @@ from kuranet.theory.steps import Flags, States
 class Problem:
     """A model, the couplings at which to solve it, and the solver's settings.
 
-    With inertia, ``held`` marks the nodes that are locked before a coupling is set. By default none is.
+    ``sets`` has the positions of each set's nodes. With inertia, ``held`` marks the nodes that are locked
+    before a coupling is set. By default none is.
     """
 
     model: Model
@@ -30,6 +32,7 @@ class Problem:
     tolerance: float
     max_iterations: int
     held: Flags | None = None
+    sets: dict[Hashable, NDArray[np.intp]] = field(default_factory=dict)
 
     @property
     def network(self) -> Network:

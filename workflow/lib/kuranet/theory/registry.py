@@ -21,8 +21,10 @@ class Theory:
 
     It holds only with what ``holds_for`` names: "negative weights", "phase lags", "delays" and the titles
     of terms. It means nothing past k/k_c = ``valid_up_to``. ``resolves_nodes`` says that its curves
-    have each node's field, rate and locking. ``default`` says that ``analyze`` runs it unasked. ``colour``
-    is safe for the colour-blind, and ``dashes`` are the lengths of dash and gap, if any.
+    have each node's field, rate and locking. ``resolves_pairs`` says that they have each pair's
+    coherence in their place, and so no r. It refuses more than ``most_nodes``. ``default`` says that
+    ``analyze`` runs it unasked at any size. ``colour`` is safe for the colour-blind, and ``dashes`` are the
+    lengths of dash and gap, if any.
     """
 
     title: str
@@ -35,6 +37,8 @@ class Theory:
     label: str = ""
     colour: str = "#666666"
     dashes: tuple[float, ...] = ()
+    resolves_pairs: bool = False
+    most_nodes: float = float("inf")
 
     signs = property(lambda self: "negative weights" in self.holds_for)
     lags = property(lambda self: "phase lags" in self.holds_for)
@@ -109,6 +113,17 @@ THEORIES = {
         colour="#332288",
         dashes=(1, 1.5),
     ),
+    "pair": Theory(
+        "pair theory",
+        needs_frequencies=True,
+        holds_for=_UNFORCED,
+        resolves_pairs=True,
+        most_nodes=500,
+        default=False,
+        label="Pair theory",
+        colour="#117733",
+        dashes=(4, 1, 1, 1),
+    ),
 }
 
 
@@ -119,7 +134,7 @@ def theory_named(method: str) -> Theory:
     return THEORIES[method]
 
 
-def why_not(method: str, traits: "Traits", *, spread: bool = True) -> str | None:
+def why_not(method: str, traits: "Traits", *, spread: bool = True, nodes: int = 0) -> str | None:
     """Why a theory does not apply to a model with these traits, or None if it does.
 
     ``spread`` is False where all natural frequencies are equal.
@@ -139,6 +154,11 @@ def why_not(method: str, traits: "Traits", *, spread: bool = True) -> str | None
         others = [name for name, one in THEORIES.items() if one.default and {*present} <= {*one.holds_for}]
         advice = " or ".join(others) or "the simulation"
         return f"the {theory.title} does not hold with {unmet[0]}; use {advice}"
+    if nodes > theory.most_nodes:
+        return (
+            f"the {theory.title} takes at most {theory.most_nodes} nodes, as its time grows as N³, and this "
+            f"network has {nodes}; use the simulation"
+        )
     if not (spread or theory.needs_frequencies or "noise" in traits.terms):
         return f"{method} needs a distribution, but all frequencies are equal"
     if traits.no_onset and theory.needs_onset:

@@ -1,0 +1,154 @@
+"""The pair theory against simulations, on generated networks and on those in KURANET_NETWORKS; and its cost."""
+
+import os
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import kuranet
+from benchmarks.common import show, timed
+from benchmarks.varied import varied_network
+
+RATIOS, NOISES, SEEDS = np.array([1.3, 2, 4, 8]), (0, 0.1), (1, 2)
+# The solver was tuned on other networks and on other draws of the frequencies.
+GENERATED = range(1000, 1054)
+# Where the phase locking of all pairs lies within this, there is nothing to correlate.
+ALIKE = 0.01
+SUBJECTS = ("NAP_001", "NAP_007", "101309", "102311", "102816")
+PUBLISHED = {
+    "out.ucidata-gama": {},
+    "macaque47.mat": {},
+    "Cat53_cortex.txt": {},
+    "connectivity_68.zip": {},
+    "AAL_matrices.mat": {"variable": "C"},
+    **{f"brains/{subject}/DTI_CM.mat": {} for subject in SUBJECTS},
+    "brains/100206/strength.npz": {},
+    "celegans277.graphml": {},
+    "NeuronConnectFormatted.xlsx": {
+        "source": "Neuron 1",
+        "target": "Neuron 2",
+        "weight": "Nbr",
+        "where": "Type=S,Sp",
+    },
+    "celegansneural.gml": {},
+    "herm_full_edgelist.csv": {},
+    "cook2019_SI5.xlsx": {"sheet": "hermaphrodite chemical"},
+    "case39.m": {},
+    "case118.m": {},
+    "ieee118.csv": {"undirected": True, "unweighted": True},
+    "case300.m": {},
+}
+
+
+def points(network, frequencies, couplings, noise, seed=0, duration=2000):
+    """One row a coupling. R is a root mean square on both sides."""
+    times = {"transient": duration / 8, "duration": duration}
+    run = kuranet.simulate_curve(
+        network, frequencies, couplings, seed, noise=noise, phase_locking=True, **times
+    )
+    given = {"frequencies": frequencies, "noise": noise}
+    seconds, curve = timed(kuranet.predict_curve, network, "pair", couplings, **given)
+    one_group = kuranet.predict(network, "fluctuation", couplings, max_iterations=400, **given).global_r
+    simulated, pairs = (
+        np.hypot(run.columns["global_r"], run.columns["metastability"]),
+        np.triu_indices(network.nodes, 1),
+    )
+    correlations = [
+        np.corrcoef(seen[pairs], told[pairs])[0, 1] if np.ptp(seen[pairs]) > ALIKE else np.nan
+        for seen, told in zip(run.phase_locking, curve.phase_locking, strict=True)
+    ]
+    return pd.DataFrame(
+        {
+            "nodes": network.nodes,
+            "noise": noise,
+            "coupling": couplings,
+            "simulated": simulated,
+            "error": curve.columns["global_r"] - simulated,
+            "one_group": one_group - simulated,
+            "correlation": correlations,
+            "converged": curve.columns["converged"],
+            "steps": curve.columns["iterations"],
+            "seconds": seconds / len(couplings),
+        }
+    )
+
+
+def sweeps(name, network, seeds):
+    for seed in seeds:
+        frequencies = kuranet.Parabola().sample(np.random.default_rng(seed), network.nodes)
+        for noise in NOISES:
+            found = kuranet.inspect_network(network, distribution="parabola", noise=noise)
+            if unit := found.reference_coupling:
+                rows = points(network, frequencies, RATIOS * unit, noise, seed)
+                yield rows.assign(name=name, seed=seed, ratio=RATIOS)
+
+
+def generated():
+    return pd.concat(rows for n in GENERATED for rows in sweeps(*varied_network(n, most=150), [n]))
+
+
+def published(folder):
+    networks = {name: kuranet.read_network(folder / name, **options) for name, options in PUBLISHED.items()}
+    return pd.concat(rows for name, network in networks.items() for rows in sweeps(name, network, SEEDS))
+
+
+def brain(folder, subject):
+    """The slow model of resting brain scans, in seconds."""
+    path = folder / "brains" / subject
+    network = kuranet.read_network(path / "DTI_CM.mat", lengths=path / "DTI_LEN.mat").normalized("mean")
+    return network, 2 * np.pi * np.random.default_rng(1).uniform(0.01, 0.1, network.nodes)
+
+
+def delayed(folder):
+    network, frequencies = brain(folder, "102311")
+    couplings = np.array([0.2, 0.4, 0.6, 1.5]) / network.nodes
+    return pd.concat(
+        points(network.with_delays(mean=delay), frequencies, couplings, noise, duration=20_000).assign(
+            name=f"{delay} s"
+        )
+        for delay in (1, 3, 6, 12, 24)
+        for noise in (0, 0.045)
+    )
+
+
+def summary(table, *keys):
+    table = table.assign(error=table.error.abs(), one_group=table.one_group.abs(), noise=table.noise > 0)
+    rows = table.groupby([*keys, "noise"], sort=False).agg(
+        points=("error", "size"),
+        converged=("converged", "sum"),
+        mean_error=("error", "mean"),
+        largest_error=("error", "max"),
+        of_fluctuation=("one_group", "mean"),
+        median_correlation=("correlation", "median"),
+        lock_alike=("correlation", lambda values: values.isna().sum()),
+        seconds_a_point=("seconds", "mean"),
+    )
+    show(rows.reset_index().to_dict("records"))
+
+
+def cost(folder):
+    """The least of five tries each. ``record`` keeps the phases at a scanner's rate, as connectivity needs."""
+    network, frequencies = brain(folder, "101309")
+    rows = []
+    for strength, noise in ((0.2, 0.045), (0.4, 0.045), (0.6, 0.045), (1.5, 0.45)):
+        given = {"network": network, "frequencies": frequencies, "noise": noise}
+        coupling, length = strength / network.nodes, {"transient": 0, "duration": 4000}
+        runs = {
+            "pair": partial(kuranet.predict_curve, method="pair", couplings=coupling),
+            "record": partial(kuranet.record, coupling=coupling, times=np.arange(0, 4000, 0.72)),
+            "simulate": partial(kuranet.simulate, couplings=coupling, phase_locking=True, **length),
+        }
+        seconds = {name: min(timed(run, **given)[0] for _ in range(5)) for name, run in runs.items()}
+        ratios = {f"{name} / pair": seconds[name] / seconds["pair"] for name in ("record", "simulate")}
+        rows.append({"N k": strength, "D": noise} | seconds | ratios)
+    show(rows)
+
+
+def main():
+    summary(generated(), "name")
+    if folder := os.environ.get("KURANET_NETWORKS"):
+        summary(published(Path(folder)), "name")
+        summary(delayed(Path(folder)), "name")
+        cost(Path(folder))

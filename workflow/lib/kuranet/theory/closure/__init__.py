@@ -1,0 +1,1 @@
+"""The equations of the pair theory, and their solver."""
