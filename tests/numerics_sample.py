@@ -25,7 +25,7 @@ SCRIPTS = {
     **dict.fromkeys(("recording", "phases", "phase_locking"), "record"),
     **dict.fromkeys(("node_importance", "edge_importance"), "rank_parts"),
     **dict.fromkeys(("locked_state", "locked_edges"), "find_locked_state"),
-    "0": "run_trials",
+    **{"0": "run_trials", "pairs": "solve_pairs"},
     **{"simulation": "simulate", "properties": "describe_network", "spectrum": "compute_spectrum"},
 }
 # The way to a solution depends on the processor's last digits, and the solution does not.

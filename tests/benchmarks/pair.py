@@ -1,4 +1,4 @@
-"""The pair theory against simulations, on generated networks and on those in KURANET_NETWORKS; and its cost."""
+"""The pair theory's errors and cost, on generated networks and on those in KURANET_NETWORKS."""
 
 import os
 from functools import partial
@@ -129,7 +129,7 @@ def summary(table, *keys):
 
 
 def cost(folder):
-    """The least of five tries each. ``record`` keeps the phases at a scanner's rate, as connectivity needs."""
+    """The least of five tries each. ``record`` keeps the phases at a scanner's rate."""
     network, frequencies = brain(folder, "101309")
     rows = []
     for strength, noise in ((0.2, 0.045), (0.4, 0.045), (0.6, 0.045), (1.5, 0.45)):

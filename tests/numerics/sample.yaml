@@ -9,7 +9,7 @@ simulation: {transient: 2, duration: 4}
 examples:
   plain:
     network: {family: random_directed, nodes: 24, degree: 10}
-    theories: [tat, fda, dmft, dpt, dmft_expansion, rotating, fluctuation]
+    theories: [tat, fda, dmft, dpt, dmft_expansion, rotating, fluctuation, pair]
     node_table: true
     spectrum: true
     importance: true
@@ -56,6 +56,7 @@ examples:
     normalize: mean
     couplings: {unit: absolute, values: [0.5, 4]}
     record: {couplings: [4], samples: 10}
+    theories: [pair]
   terms:
     network: {family: spatial, nodes: 16, degree: 8}
     harmonics: [1, 0.3+0.1j]

@@ -62,10 +62,15 @@ def variant(wildcards):
 
 def sized(stage, examples=lambda wildcards: [variant(wildcards)]):
     """Resources that grow with the examples' size, and with each attempt."""
-    needs = cache(lambda names, attempt: resources.needs(plan, stage, names, attempt))
+    known = cache(lambda work, names, attempt: resources.needs(plan, work, names, attempt))
+
+    def needs(wildcards, attempt):
+        work = "pair" if wildcards.get("theory") == "pair" else stage
+        return known(work, tuple(examples(wildcards)), attempt)
+
     return {
-        "mem_mb": lambda wildcards, attempt: needs(tuple(examples(wildcards)), attempt)[0],
-        "runtime": lambda wildcards, attempt: needs(tuple(examples(wildcards)), attempt)[1],
+        "mem_mb": lambda wildcards, attempt: needs(wildcards, attempt)[0],
+        "runtime": lambda wildcards, attempt: needs(wildcards, attempt)[1],
     }
 
 

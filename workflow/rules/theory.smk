@@ -16,3 +16,23 @@ rule theory:
         job=command(graph.theory),
     shell:
         JOB
+
+
+rule pairs:
+    """The phase locking of every pair of nodes at a few couplings, by the pair theory."""
+    input:
+        inputs(graph.pairs),
+    output:
+        f"{REALIZATION}/pairs.parquet",
+    log:
+        f"{LOGS}/{{example}}/{{realization}}/pairs.log",
+    group:
+        "realization"
+    conda:
+        ENVIRONMENT
+    resources:
+        **sized("pair"),
+    params:
+        job=command(graph.pairs),
+    shell:
+        JOB

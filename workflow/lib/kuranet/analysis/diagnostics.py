@@ -19,7 +19,7 @@ from kuranet.analysis.onset import (
     reference_coupling,
     why_no_onset,
 )
-from kuranet.analysis.trust import effective_inputs, grade
+from kuranet.analysis.trust import effective_inputs, grade, grade_pair
 from kuranet.distributions import Distribution
 from kuranet.errors import ConvergenceError, NotApplicableError
 from kuranet.model import Model
@@ -68,6 +68,8 @@ class Inspection:
     best_theory: str | None = None
     trust: str = "low"
     trust_reason: str = ""
+    pair_trust: str | None = None
+    pair_trust_reason: str | None = None
 
     def to_dict(self, graded: bool = False) -> dict[str, Any]:
         """The fields by name, ready for ``json.dumps``. Those after ``warnings`` come only if ``graded``."""
@@ -158,7 +160,7 @@ def inspect_model(model: Model) -> Inspection:
     # A refused eigenvalue is also the reason for no onset, and for no eigenvector, but is said once.
     remarks = [*_remarks(figures, model, parts), *((True, text) for text in refusals)]
     sentences = {f"{text[0].upper()}{text[1:]}.": serious for serious, text in remarks}
-    trust, reason = grade(figures, model)
+    (trust, reason), (pair_trust, pair_reason) = grade(figures, model), grade_pair(figures, model)
     return replace(
         figures,
         warnings=[text for text, serious in sentences.items() if serious],
@@ -166,6 +168,8 @@ def inspect_model(model: Model) -> Inspection:
         best_theory="fluctuation" if between.edges and not (further or model.traits.looped) else None,
         trust=trust,
         trust_reason=reason,
+        pair_trust=pair_trust,
+        pair_trust_reason=pair_reason,
     )
 
 

@@ -27,7 +27,7 @@ def irregular_shape(frequencies: Floats | None) -> str | None:
         return (
             f"the frequencies have more than one peak, whereas {doubt}; the theories rotating and "
             "fluctuation follow one group, so they apply once the peaks lock together, and before that "
-            "only a simulation does"
+            "only the pair theory or a simulation does"
         )
     if _is_skewed(values):
         return (

@@ -16,6 +16,8 @@ PIXELS = 10_000
 # The nodes times the steps that the longest delay lasts.
 HISTORY = 10**11
 CORES = 100_000
+# Of the pair theory. This one real work does meet, as its time grows as N³.
+PAIR_NODES = 500
 
 
 def require_at_most(what: str, count: float, limit: int) -> None:

@@ -59,6 +59,12 @@ def analyze(
     seed: Annotated[int | None, _sweep("N", "Decides every random draw. [default: 0]", min=0)] = None,
     theory_only: Annotated[bool, _simulation(None, "Do not simulate.", "--theory-only")] = False,
     declared: Typed,
+    pair: Annotated[
+        bool | None,
+        _measures(
+            None, "Predict R and phase locking by the pair theory. [default: if cheap]", "--pair/--no-pair"
+        ),
+    ] = None,
     record: Annotated[
         Text, _measures("LIST", "Couplings at which to store time series, or none. [default: three]")
     ] = None,
@@ -116,25 +122,36 @@ def analyze(
             f"--{unused[0].replace('_', '-')} needs the simulation, which --theory-only turns off"
         )
     given.typed.update(with_units(declared))
-    _run(given, flags, seed, out, overlay, cores=cores, profile=profile, extra=extra, force=force)
+    _run(given, flags, seed, out, overlay, pair, cores=cores, profile=profile, extra=extra, force=force)
 
 
 def _run(
-    given: Input, flags: dict[str, Any], seed: int | None, out: Path, overlay: Path | None, **how: Any
+    given: Input,
+    flags: dict[str, Any],
+    seed: int | None,
+    out: Path,
+    overlay: Path | None,
+    pair: bool | None,
+    **how: Any,
 ) -> None:
     # These load slowly, and --help should not wait for them.
     from kuranet.cli.couplings import default_couplings, kept_couplings, recorded_couplings
     from kuranet.cli.layers import layered
+    from kuranet.cli.pair import add_pair_if_cheap, name_pair, require_pair
     from kuranet.cli.runner import EXAMPLE, Run
     from kuranet.cli.subject import load_subject
 
-    defaults = {
+    defaults: dict[str, Any] = {
         "theories": [name for name, theory in THEORIES.items() if theory.default],
         "examples": {EXAMPLE: {"importance": True}},
     }
     keys, asked, notes = layered(defaults, overlay, flags, seed, out)
+    example = keys["examples"][EXAMPLE]
+    name_pair(example, asked, defaults["theories"], pair)
     subject, run = load_subject(keys, given.typed, out), Run(out, keys)
-    example, found = keys["examples"][EXAMPLE], subject.found
+    found = subject.found
+    if pair:
+        require_pair(subject)
 
     sweep = subject.settings.couplings.model_dump()
     if "values" not in asked.get("couplings", {}):
@@ -158,6 +175,8 @@ def _run(
         example["realizations"] = 1 if mapped else REALIZATIONS
     if subject.settings.simulate and "record" not in asked:
         example["record"] = {"couplings": recorded_couplings(sweep, found.reference_coupling)}
+    if pair is None and "theories" not in asked:
+        notes += add_pair_if_cheap(example, subject, len(sweep["values"]))
 
     run.tell(subject, describe(given, subject), notes)
     if subject.settings.simulate and (subject.settings.dynamics or subject.model.inertia.any()):

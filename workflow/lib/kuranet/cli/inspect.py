@@ -12,6 +12,7 @@ from kuranet.errors import printable
 from kuranet.network import NORMALIZATIONS
 
 if TYPE_CHECKING:
+    from kuranet.analysis.diagnostics import Inspection
     from kuranet.cli.subject import Subject
 
 
@@ -81,12 +82,22 @@ def describe(given: Input, subject: "Subject", onset: bool = True) -> str:
         "Nodes in the eigenvector": _share(found.participation),
         "Gap to the next eigenvalue": _share(found.gap),
         "Trust in the best theory": f"{found.trust}: {found.trust_reason}",
+        "Trust in the pair theory": found.pair_trust and f"{found.pair_trust}: {found.pair_trust_reason}",
+        "Theory to use": _advice(found),
     }
     rows |= of_onset if onset else {}
     lines = [f"{name:<28}{value}" for name, value in rows.items() if value is not None]
     remarks = [f"Note: {note}" for note in subject.notes + found.notes * onset]
     remarks += [f"Warning: {text}" for text in found.warnings * onset]
     return "\n".join(map(printable, lines + [""] * bool(remarks) + remarks))
+
+
+def _advice(found: "Inspection") -> str | None:
+    measures = {
+        f"{found.best_theory} for r": found.best_theory,
+        "pair for R and phase locking": found.pair_trust,
+    }
+    return "; ".join(filter(measures.get, measures)) or None
 
 
 def _frequencies(subject: "Subject") -> str:

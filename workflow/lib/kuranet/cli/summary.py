@@ -11,6 +11,7 @@ from kuranet.errors import printable
 from kuranet.model import Model
 from kuranet.report import answer
 from kuranet.report.dynamics import describe_strain
+from kuranet.report.pairs import leading_method, order_measure
 from kuranet.report.phrases import present, when
 from kuranet.report.stability import has_stability, weakest_table
 from kuranet.store.quantities import listed, sentence
@@ -47,7 +48,11 @@ def summarize(folder: Path, example: str, model: Model, current: set[str]) -> st
     *paragraphs, _what_was_read = answer(results)
     tables = []
     if results.has_curves:
-        tables.append(_map(results) if len(results.first.summary) < len(results.summary) else _curve(results))
+        if len(results.first.summary) < len(results.summary):
+            tables.append(_map(results))
+        else:
+            tables += [_curve(results)] if results.best_method != "pair" else []
+            tables += _by_pair(results)
         paragraphs += [*_uncoupled(results, model), *_weak_points(results), " ".join(_left_out(results))]
     if has_stability(results):
         tables.append(_shown("The weakest nodes", weakest_table(results)))
@@ -83,11 +88,7 @@ def _curve(results: Results) -> str:
     summary, best = results.summary, results.best_theory
     simulated = summary[summary["method"] == "simulation"]
     table = _axis(summary[summary["method"] == summary["method"].iloc[0]])
-    sets = {
-        name.removesuffix("_mean") for name in summary if name.startswith(SET_R) and name.endswith("_mean")
-    }
-    headings = HEADINGS | {name: results.units.name(name) for name in sorted(sets)[:FIRST_FEW]}
-    for measure, heading in headings.items():
+    for measure, heading in (HEADINGS | _set_headings(results)).items():
         if present(simulated, f"{measure}_mean"):
             table[heading] = _cells(simulated, measure, flagged=measure == "r")
     valid = within_validity(summary)
@@ -99,7 +100,7 @@ def _curve(results: Results) -> str:
         subject = "Predicted" if simulated.empty else "Simulated"
         return _shown(f"{subject} local order r and global order R, as means over the realizations", table)
     for theory in dict.fromkeys([best, *(summary["method"] if simulated.empty else ())]):
-        if theory:
+        if theory and theory != "pair":
             table[f"r by {theory}" if len(simulated) else theory] = pd.Series(
                 _cells(valid[valid["method"] == theory], "r")
             )
@@ -107,10 +108,30 @@ def _curve(results: Results) -> str:
     return _shown(f"{title}, as means over the realizations", table)
 
 
+def _set_headings(results: Results) -> dict[str, str]:
+    sets = sorted(name[:-5] for name in results.summary if name.startswith(SET_R) and name.endswith("_mean"))
+    return {name: results.units.name(name) for name in sets[:FIRST_FEW]}
+
+
+def _by_pair(results: Results) -> Iterator[str]:
+    """A table of its own, since its R is a root mean square and the other's is a mean."""
+    summary = results.summary
+    if (rows := summary[summary["method"] == "pair"]).empty:
+        return
+    table = _axis(rows).assign(R=_cells(rows, "rms_r"))
+    if results.simulated:
+        table["simulated R"] = _cells(summary[summary["method"] == "simulation"], "rms_r", flagged=False)
+    headings = {"second_group": "second group", "connectivity_correlation": "correlation"}
+    for measure, heading in (headings | _set_headings(results)).items():
+        if present(rows, f"{measure}_mean"):
+            table[heading] = _cells(rows, measure, flagged=False)
+    yield _shown("By the pair theory, with R as a root mean square over time", table)
+
+
 def _map(results: Results) -> str:
     summary, units = results.summary, results.units
-    simulated, rows = results.simulated, summary[summary["method"] == results.best_method]
-    measure = "global_r" if present(rows, "global_r_mean") else "r"
+    simulated, rows = results.simulated, summary[summary["method"] == leading_method(results)]
+    measure = order_measure(rows)
     places = list(rows.groupby(results.swept))
     shown = {
         ", ".join(map(units.amount, results.swept, values)): curve
@@ -132,7 +153,7 @@ def _map(results: Results) -> str:
 
 def _uncoupled(results: Results, model: Model) -> Iterator[str]:
     """Where the sweep has no k = 0: in the frame of one free node, its own outputs are steady."""
-    if results.summary["coupling"].min() > 0 and not model.noise:
+    if results.summary["coupling"].min() > 0 and results.best_method != "pair" and not model.noise:
         outputs = abs(model.network.matrix).sum(axis=0)
         yield (
             f"Even at k = 0, r is about {outputs.max() / outputs.sum():.2g} from the most influential node "

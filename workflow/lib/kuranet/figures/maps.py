@@ -11,7 +11,7 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
 from kuranet.errors import InputError
-from kuranet.figures.overview import error_note
+from kuranet.figures.overview import error_note, order_measures
 from kuranet.figures.style import GREY, RELATIVE, Sheet
 from kuranet.store.quantities import conventions, number, sentence
 from kuranet.store.tables import DOWNWARD, within_validity
@@ -19,6 +19,7 @@ from kuranet.store.tables import DOWNWARD, within_validity
 DEFAULT_MEASURES = (
     "global_r",
     "global_r_downward",
+    "rms_r",
     "entrainment",
     "metastability",
     "omega",
@@ -33,9 +34,11 @@ def parameter_map(sheet: Sheet) -> Figure:
     """One row a measure, with the simulation on the left and the best theory on the right."""
     summary, x, y, fixed = _plane(sheet)
     measures = _measures(sheet, summary)
-    methods = ["simulation"] * bool((summary["method"] == "simulation").any()) + sheet.theories[:1]
+    simulation = ["simulation"] * bool((summary["method"] == "simulation").any())
+    theory = sheet.theories[:1] or sheet.theories_of("rms_r", [])
+    methods = {measure: simulation + sheet.theories_of(measure, theory) for measure in measures}
     across, up = np.unique(summary[x]), np.unique(summary[y])
-    rows = summary[summary["method"].isin(methods)]
+    rows = summary[summary["method"].isin({name for row in methods.values() for name in row})]
     rows = rows.assign(column=np.searchsorted(across, rows[x]), row=np.searchsorted(up, rows[y]))
     if "omega_mean" in rows:
         rows["omega_mean"] = rows["omega_mean"].where(
@@ -44,14 +47,14 @@ def parameter_map(sheet: Sheet) -> Figure:
     note = " ".join([*fixed, *conventions(sheet.options.get("settings") or {}, sheet.swept), _key(rows)])
     if error := sheet.theories and error_note(sheet, "global_r"):
         note += f" In R: {' '.join(error.split())}."
-    figure, panels = _grid(sheet, len(measures), len(methods), note)
+    figure, panels = _grid(sheet, len(measures), len(simulation + theory), note)
     for measure, (*row, bar) in zip(measures, panels, strict=True):
         values = sheet.units.shown(measure, rows[f"{measure}_mean"])
         look: dict[str, Any] = {"cmap": COLOURS.get(measure, "viridis"), "norm": _scale(measure, values)}
         image = None
-        for axes, method in zip(row, methods, strict=True):
+        for axes, method in zip(row, methods[measure], strict=True):
             own = rows[rows["method"] == method]
-            if values[own.index].isna().all():
+            if values[own.index].isna().all() or (method, measure) == ("pair", "global_r"):
                 axes.set_axis_off()
                 axes.text(0.5, 0.5, "Not given by\nthis theory", ha="center", va="center", color=GREY)
                 continue
@@ -142,14 +145,15 @@ def _measures(sheet: Sheet, summary: pd.DataFrame) -> list[str]:
     known = [name[:-5] for name in summary if name.endswith("_mean") and summary[name].notna().any()]
     known = [name for name in known if name not in sheet.swept and f"{name}_std" in summary]
     if not (asked := sheet.options.get("measures")):
-        return [name for name in DEFAULT_MEASURES if name in known and "global_r" in known] or ["r"]
+        usual = [name for name in DEFAULT_MEASURES if name in known and "global_r" in known] or ["r"]
+        return [name for name in usual if name != "global_r" or name in order_measures(summary)]
     if unknown := [name for name in asked if name not in known]:
         raise InputError(f"the map cannot show {unknown[0]!r}; this run has {', '.join(known)}")
     return list(asked)
 
 
 def _scale(measure: str, values: pd.Series) -> Normalize:
-    if measure.removesuffix(DOWNWARD) in ("r", "r2", "global_r", "locked_share", "entrainment"):
+    if measure.removesuffix(DOWNWARD) in ("r", "r2", "global_r", "rms_r", "locked_share", "entrainment"):
         return Normalize(0, 1)
     if measure == "connectivity_correlation":
         return Normalize(-values.abs().max(), values.abs().max())

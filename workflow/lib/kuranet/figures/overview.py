@@ -31,10 +31,13 @@ def overview(sheet: Sheet) -> Figure:
     measures = order_measures(summary)
     compared = bool(sheet.theories) and (summary["method"] == "simulation").any()
     columns = len(measures) + compared
-    width = (1.3, 2, 2.3, 2.9)[columns - 1] * sheet.options["style"]["column_width"]
+    width = (1.3, 2, 2.3, 2.9, 3.5)[columns - 1] * sheet.options["style"]["column_width"]
     # The panel of errors shows the other theories, unless the entry names those to draw.
     shown = sheet.theories[:1] if compared and not sheet.options.get("theories") else sheet.theories
-    titles = [f"Mean of {count} realizations" if count > 1 else "One realization", "", ""][: len(measures)]
+    titles = [
+        f"Mean of {count} realizations" if count > 1 else "One realization",
+        *[""] * (len(measures) - 1),
+    ]
     with sheet.row(columns, width, 0.7 * width / max(columns, 1.2), 2 if columns == 1 else 4) as (
         figure,
         panels,
@@ -48,15 +51,18 @@ def overview(sheet: Sheet) -> Figure:
 
 
 def order_measures(summary: pd.DataFrame) -> list[str]:
-    """r, and R and the entrainment if the run has them."""
-    known = summary.dropna(axis=1, how="all")
-    return ["r", *(name for name in ("global_r", "entrainment") if f"{name}_mean" in known)]
+    """r, and R and the entrainment if the run has them. The pair theory's R has a panel of its own."""
+    others = summary[summary["method"] != "pair"]
+    known = others.dropna(axis=1, how="all")
+    further = [name for name in ("global_r", "entrainment") if f"{name}_mean" in known]
+    return ["r"] * (not others.empty) + further + ["rms_r"] * (len(others) < len(summary))
 
 
 def draw_measure(sheet: Sheet, axes: Axes, measure: str, theories: list[str]) -> None:
     """Mean curves. Where a further parameter is swept, colour tells its values apart, for one theory."""
     summary = within_validity(sheet.tables["summary"]).dropna(subset=f"{measure}_mean")
     x, shown = coupling_axis(sheet, axes, summary)
+    theories = sheet.theories_of(measure, theories)
     places = list(shown.groupby(sheet.swept)) if sheet.swept else []
     if len(places) > 1:
         chosen = np.unique(np.linspace(0, len(places) - 1, MOST_CURVES).round().astype(int))

@@ -65,8 +65,8 @@ def plot_theories(results: Results) -> Figure:
     >>> plot_theories(open_results("study")).savefig("theories.pdf")  # doctest: +SKIP
     """
     results = results.first
-    if results.best_theory is None:
-        raise NotApplicableError("this run solved no theory")
+    if results.best_theory in (None, "pair"):
+        raise NotApplicableError("this run solved no theory of r")
     with _drawing(results, 2 - results.ranking.empty, legend=4) as (sheet, figure, panels):
         draw_measure(sheet, panels[0], "r", sheet.theories)
         for axes in panels[1:]:
@@ -91,16 +91,24 @@ def plot_sets(results: Results) -> Figure:
     >>> plot_sets(open_results("study")).savefig("sets.pdf")  # doctest: +SKIP
     """
     results = results.first
-    rows = results.summary[results.summary["method"] == "simulation"].dropna(axis=1, how="all")
+    rows = results.summary[results.summary["method"].isin(["simulation", "pair"])].dropna(axis=1, how="all")
     if not (sets := [name[:-5] for name in rows if name.startswith(SET_R) and name.endswith("_mean")]):
         raise NotApplicableError("this run simulated no sets of nodes")
     with _drawing(results, 1, legend=3) as (sheet, figure, (axes,)):
         x, rows = coupling_axis(sheet, axes, rows)
-        for name, colour in zip(sets[:MOST_SETS], COLOURS, strict=False):
-            # A legend takes $ for mathematics, and hides a label that starts with _.
-            label = short(name[len(SET_R) :], 22).replace("$", r"\$")
-            axes.plot(rows[x], rows[f"{name}_mean"], "o-", color=colour, markersize=2.5, label=f" {label}")
-        axes.plot(rows[x], rows["global_r_mean"], **sheet.line("simulation", label="Whole network"))
+        for method, own in rows.groupby("method", sort=False):
+            look = {"linestyle": "--"} if method == "pair" else {"marker": "o", "markersize": 2.5}
+            for name, colour in zip(sets[:MOST_SETS], COLOURS, strict=False):
+                # A legend takes $ for mathematics, and hides a label that starts with _.
+                label = " " + short(name[len(SET_R) :], 22).replace("$", r"\$")
+                named = {"label": label} if method != "pair" or not results.simulated else {}
+                axes.plot(own[x], own[f"{name}_mean"], color=colour, **look | named)
+            whole = look | {"label": "Whole network, pair theory", "color": GREY}
+            axes.plot(
+                own[x],
+                own["global_r_mean"],
+                **whole if method == "pair" else sheet.line(method, label="Whole network"),
+            )
         axes.set(ylabel="Order R within the set", ylim=(-0.03, 1.03))
     return figure
 
@@ -174,12 +182,12 @@ def plot_time_series(results: Results) -> Figure:
 
 
 def plot_phase_locking(results: Results) -> Figure:
-    """Draw the phase locking of each pair of nodes at the recorded couplings, with the nodes by group.
+    """Draw the phase locking of each pair of nodes at a few couplings: as recorded, above the pair theory's.
 
     Parameters
     ----------
     results : Results
-        Of one example with a recording, drawn at the first value of any swept parameter.
+        Of one example with a recording or the pair theory, drawn at the first value of any swept parameter.
 
     Returns
     -------
@@ -190,22 +198,34 @@ def plot_phase_locking(results: Results) -> Figure:
     >>> plot_phase_locking(open_results("study")).savefig("locking.pdf")  # doctest: +SKIP
     """
     results = results.first
-    matrices = _by_coupling(results, "phase_locking")
-    try:
-        nodes = _nodes(results)
-    except NotApplicableError:
-        nodes = None
-    side = min(2.6, (WIDTH - 1.4) / (1.08 * len(matrices) - 0.08))
-    with _drawing(results, len(matrices), height=side) as (_, figure, panels):
+    sources = {"Simulation": "phase_locking", "Pair theory": "pairs"}
+    had = {label: name for label, name in sources.items() if name in results and len(results[name])}
+    matrices = {label: _by_coupling(results, name) for label, name in (had or sources).items()}
+    leading = next(iter(matrices.values()))
+    orders = [_node_order(results, rows) for rows in leading.values()]
+    side = min(2.6, (WIDTH - 1.4) / (1.08 * len(leading) - 0.08))
+    with _drawing(results, len(leading), height=side, rows=len(matrices)) as (_, figure, panels):
         figure.subplots_adjust(left=0.06, right=0.87, wspace=0.08)
-        for axes, (title, rows) in zip(panels, matrices.items(), strict=True):
-            names = rows["node"].unique()
-            pairs = rows.pivot(index="node", columns="other", values="phase_locking")
-            if nodes is not None:
-                names = names[_by_group(nodes, names, rows["coupling"].iloc[0])]
-            image = axes.imshow(pairs.loc[names, names], vmin=0, vmax=1, interpolation="nearest")
-            axes.set(title=title, xlabel=f"{len(names)} nodes", xticks=[], yticks=[], frame_on=False)
-            axes.xaxis.set_label_coords(0.5, -0.04)
+        grid = np.reshape(np.array(panels), (len(matrices), -1))
+        for row, (label, parts) in zip(grid, matrices.items(), strict=True):
+            for axes, rows, names in zip(row, parts.values(), orders, strict=True):
+                pairs = rows.pivot(index="node", columns="other", values="phase_locking")
+                image = axes.imshow(pairs.loc[names, names], vmin=0, vmax=1, interpolation="nearest")
+                axes.set(xticks=[], yticks=[], frame_on=False)
+                if "converged" in rows and not rows["converged"].all():
+                    axes.text(
+                        0.5,
+                        0.5,
+                        "Not converged",
+                        transform=axes.transAxes,
+                        ha="center",
+                        backgroundcolor="white",
+                    )
+            row[0].set_ylabel(label if "Pair theory" in matrices else "")
+        for top, bottom, title, names in zip(grid[0], grid[-1], leading, orders, strict=True):
+            top.set_title(title)
+            bottom.set_xlabel(f"{len(names)} nodes")
+            bottom.xaxis.set_label_coords(0.5, -0.04)
         figure.colorbar(
             image, cax=panels[-1].inset_axes((1.06, 0, 0.06, 1)), label="Phase locking", ticks=[0, 0.5, 1]
         )
@@ -290,10 +310,10 @@ def _sheet(results: Results, **options: Any) -> Sheet:
 
 @contextmanager
 def _drawing(
-    results: Results, columns: int, legend: int = 0, height: float = 2.3
+    results: Results, columns: int, legend: int = 0, height: float = 2.3, rows: int = 1
 ) -> Iterator[tuple[Sheet, Figure, list[Axes]]]:
     sheet = _sheet(results)
-    with styled(STYLE), sheet.row(columns, WIDTH, height, legend) as (figure, panels):
+    with styled(STYLE), sheet.row(columns, WIDTH, height, legend, rows) as (figure, panels):
         yield sheet, figure, panels
 
 
@@ -333,11 +353,18 @@ def _by_coupling(results: Results, name: str) -> dict[str, pd.DataFrame]:
     return found
 
 
-def _by_group(nodes: pd.DataFrame, names: np.ndarray, coupling: float) -> np.ndarray:
-    """An order of the nodes: by group and then by mean frequency, at the sweep's nearest coupling."""
-    distance = (nodes["coupling"] - coupling).abs()
+def _node_order(results: Results, pairs: pd.DataFrame) -> np.ndarray:
+    """By group and then by mean frequency, at the sweep's nearest coupling. The pair theory has no groups."""
+    names = pairs["node"].unique()
+    if "mean_frequency" in pairs:
+        return names[np.argsort(pairs.drop_duplicates("node")["mean_frequency"].to_numpy(), kind="stable")]
+    try:
+        nodes = _nodes(results)
+    except NotApplicableError:
+        return names
+    distance = (nodes["coupling"] - pairs["coupling"].iloc[0]).abs()
     rows = nodes[distance == distance.min()].drop_duplicates("node").set_index("node").reindex(names)
     group = rows["group"].where(rows["group"] >= 0).fillna(np.inf) if "group" in rows else ~rows["locked"]
-    return np.lexsort(
-        (rows["natural_frequency"], rows["mean_frequency"].where(~np.isfinite(group), 0), group)
-    )
+    return names[
+        np.lexsort((rows["natural_frequency"], rows["mean_frequency"].where(~np.isfinite(group), 0), group))
+    ]

@@ -16,7 +16,7 @@ from matplotlib.figure import Figure
 from matplotlib.legend import Legend
 
 from kuranet.store.quantities import Units
-from kuranet.store.tables import leading_theory, rank_theories
+from kuranet.store.tables import SET_R, leading_theory, rank_theories
 from kuranet.theory.registry import THEORIES
 
 RELATIVE, R2 = "$k/k_c$", "$r^2$"
@@ -97,13 +97,19 @@ class Sheet:
 
     @cached_property
     def theories(self) -> list[str]:
-        """The theories that were run and that the figure's entry allows, the best first."""
+        """The theories of r that were run and that the figure's entry allows, the best first."""
         curves, summary, networks = (self.tables[name] for name in ("order_parameter", "summary", "networks"))
         ranking = self.options["ranking"] if "ranking" in self.options else rank_theories(curves, self.swept)
         names = dict.fromkeys(
             [leading_theory(ranking, summary, networks), *ranking["method"], *summary["method"].unique()]
         )
-        return [name for name in names if name and name in (self.options.get("theories") or THEORIES)]
+        allowed = {*(self.options.get("theories") or THEORIES)} - {"pair"}
+        return [name for name in names if name and name in allowed]
+
+    def theories_of(self, measure: str, theories: list[str]) -> list[str]:
+        """The pair theory, if it was run and the measure is one that it alone gives; else ``theories``."""
+        own = measure in ("rms_r", "second_group", "connectivity_correlation") or measure.startswith(SET_R)
+        return ["pair"] if own and (self.tables["summary"]["method"] == "pair").any() else theories
 
     def panels(
         self, rows: int, columns: int, *, width: float = 1, aspect: float = 0.75, **sharing: Any
@@ -115,7 +121,7 @@ class Sheet:
 
     @contextmanager
     def row(
-        self, columns: int, width: float, height: float, legend: int = 0
+        self, columns: int, width: float, height: float, legend: int = 0, rows: int = 1
     ) -> Iterator[tuple[Figure, list[Axes]]]:
         """Panels of this ``height`` and whole ``width`` in inches, then a legend of ``legend`` columns.
 
@@ -125,15 +131,17 @@ class Sheet:
         left, right, above, below = 4.8 * line, line, 1.9 * line, 3.5 * line
         across = (width - right) / columns - left
         figure = Figure((width, height + above + below))
-        figure.subplots_adjust(left=left / width, right=1 - right / width, wspace=left / across)
-        panels = list(figure.subplots(1, columns, squeeze=False).flat)
+        figure.subplots_adjust(
+            left=left / width, right=1 - right / width, wspace=left / across, hspace=line / height
+        )
+        panels = list(figure.subplots(rows, columns, squeeze=False).flat)
         for axes in panels:
             axes.xaxis.set_label_coords(0.5, -1.7 * line / height)
         yield figure, panels
         if legend:
             entries = len(legend_below(figure, legend, "lower center").texts)
             below += line * (1.2 * -(-entries // legend) + 0.5)
-        figure.set_figheight(total := height + above + below)
+        figure.set_figheight(total := rows * (height + line) - line + above + below)
         figure.subplots_adjust(top=1 - above / total, bottom=below / total)
 
     def colour(self, method: str) -> str:

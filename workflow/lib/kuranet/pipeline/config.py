@@ -217,8 +217,11 @@ class Example(Swept, Shared):
             raise ValueError("signs and lags are drawn for a family; a file carries its own")
         if self.spectrum and self.network.get("nodes", 0) > FULL_SPECTRUM_LIMIT:
             raise ValueError(f"the full spectrum stops at {FULL_SPECTRUM_LIMIT} nodes; set spectrum: false")
-        if (self.sets or self.connectivity) and not self.simulate:
-            raise ValueError("sets and connectivity are compared with the simulation, which is turned off")
+        if (self.sets or self.connectivity) and not (self.simulate or "pair" in self.theories):
+            raise ValueError(
+                "sets and connectivity are compared with the simulation, which is turned off, or with the "
+                "pair theory, which is not among the theories"
+            )
         if (self.spectrum or self.importance) and any(one.key.startswith(WIRING) for one in self.sweep):
             raise ValueError("spectrum and importance describe one network, but the sweep changes it")
         if self.node_table is None:

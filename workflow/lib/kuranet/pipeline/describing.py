@@ -22,6 +22,7 @@ RANKED_EDGES = 1_000_000
 # A missing value or an empty list says nothing of its type, which must be the same in every row.
 _TYPES = {
     **dict.fromkeys(("no_onset", "no_full_locking", "trust_reason", "best_theory"), pa.string()),
+    **dict.fromkeys(("pair_trust", "pair_trust_reason"), pa.string()),
     **dict.fromkeys(("warnings", "notes"), pa.list_(pa.string())),
     "strained_edges": pa.list_(
         pa.struct({"source": pa.string(), "target": pa.string(), "angle": pa.float64()})

@@ -18,7 +18,14 @@ from kuranet.theory.registry import THEORIES
 
 Files = dict[str, Any]
 MAIN_TABLES = ("order_parameter", "summary", "networks")
-FURTHER_TABLES = ("recordings", "phase_locking", "node_importance", "edge_importance", *STABILITY_TABLES)
+FURTHER_TABLES = (
+    "recordings",
+    "phase_locking",
+    "pairs",
+    "node_importance",
+    "edge_importance",
+    *STABILITY_TABLES,
+)
 # The tables of an example with the further theories of one figure are those of EXAMPLE+FIGURE.
 FURTHER = "+"
 
@@ -81,6 +88,21 @@ class Graph:
         return self._on_network(
             "solve_theory", self._sweep(example) | parameters, example, realization, output=theory
         )
+
+    def pairs(self, example: str, realization: str) -> Task:
+        """At the recorded couplings, or without a recording at three from across the sweep."""
+        settings, parameters = (
+            self.plan.examples[example],
+            self.theory(example, realization, "pair").parameters,
+        )
+        sweep = settings.couplings.values
+        spread = sorted({sweep[len(sweep) * sixths // 6] for sixths in (1, 3, 5)})
+        couplings = {
+            "unit": settings.couplings.unit,
+            "values": settings.record.couplings if settings.record else spread,
+        }
+        wanted = {"couplings": couplings, "settings": parameters["settings"]}
+        return self._on_network("solve_pairs", wanted, example, realization, output="pairs")
 
     def recording(self, example: str, realization: str) -> Task:
         settings = self.plan.settings(self._place(example, realization)[0])
@@ -228,11 +250,11 @@ class Graph:
 
     def _has(self, name: str, table: str) -> bool:
         example = self.plan.examples[name]
+        methods = (method for variant in self.plan.variants[name] for method in self.plan.methods(variant))
         if table == "nodes":
-            methods = (
-                method for variant in self.plan.variants[name] for method in self.plan.methods(variant)
-            )
             return bool(example.node_table) and any(map(_resolves_nodes, methods))
+        if table == "pairs":
+            return bool(example.node_table or example.record) and "pair" in methods
         asked = dict.fromkeys(("recordings", "phase_locking"), bool(example.record))
         asked |= dict.fromkeys(("node_importance", "edge_importance"), example.importance)
         asked |= dict.fromkeys(STABILITY_TABLES, bool(example.stability)) | {"spectrum": example.spectrum}
@@ -241,6 +263,11 @@ class Graph:
     def _parts(self, name: str, table: str) -> list[str]:
         if table in ("recordings", "phase_locking"):
             return [self.recording(name, at).outputs[table] for at, _ in self._realizations(name, 1)]
+        if table == "pairs":
+            places = (
+                at for at, variant in self._realizations(name, 1) if "pair" in self.plan.methods(variant)
+            )
+            return [self.pairs(name, at).outputs["output"] for at in places]
         if table == "spectrum":
             return [self.spectrum(name).outputs["output"]]
         if table in STABILITY_TABLES:

@@ -33,13 +33,14 @@ def left_behind(freshness: Freshness, finished: bool) -> Iterator[str]:
         if nodes != task.outputs.get("frequencies") or example not in graph.plan.run:
             continue
         at = Path(nodes).parent.relative_to(Path(graph.root, "realizations", example)).as_posix()
-        for name in ("simulation", "recording", "phases", "phase_locking", *THEORIES):
+        for name in ("simulation", "recording", "phases", "phase_locking", "pairs", *THEORIES):
             path = f"{nodes.removesuffix('frequencies.parquet')}{name}.parquet"
             if path in wanted or {freshness.found(path), freshness.found(nodes)} & {None, DAMAGED, FOREIGN}:
                 continue
             # It may be right although no table needs it.
             with suppress(InputError):
-                graph.theory(example, at, name) if name in THEORIES else graph.recording(example, at)
+                maker = graph.pairs if name == "pairs" else graph.recording
+                graph.theory(example, at, name) if name in THEORIES else maker(example, at)
             outdated = finished and name != "simulation"
             if not freshness.fresh(path) and (outdated or not made_from(path, nodes)):
                 yield path

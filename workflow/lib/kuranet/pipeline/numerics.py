@@ -43,6 +43,7 @@ CHANGES = {
     "simulate": {1: _KEPT, 2: _MEASURES},
     "record": {1: _KEPT, 2: _SETTLED},
     "solve_theory": {1: _GAINED},
+    "solve_pairs": {1: _KEPT},
     "describe_network": {1: _GAINED, 2: _LOCKING},
     "compute_spectrum": {1: _GAINED},
     "rank_parts": {1: _KEPT},

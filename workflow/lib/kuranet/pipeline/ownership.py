@@ -18,7 +18,7 @@ from kuranet.store.files import DAMAGED, FOREIGN, MARK, PROVENANCE, mark_of
 from kuranet.theory.registry import THEORIES
 
 _TABLE = "|".join([*MAIN_TABLES, *FURTHER_TABLES, "spectrum", "nodes", "claims", "measures"])
-_JOB = "|".join(["properties", "simulation", "recording", "locked_state", r"trials/\d+", *THEORIES])
+_JOB = "|".join(["properties", "simulation", "recording", "pairs", "locked_state", r"trials/\d+", *THEORIES])
 _DRAW = r"(?P<name>[^/]+)/\d+(/\w+=[-+.e0-9]+)*"
 # ``name`` is that of an example, a figure or a study.
 _PLACES = [

@@ -123,7 +123,7 @@ class Plan:
     def why_not(self, variant: str, theory: str) -> str | None:
         """Why a theory does not apply, or None if it does."""
         found = self.survey(variant)
-        return why_not(theory, found.traits, spread=found.spread)
+        return why_not(theory, found.traits, spread=found.spread, nodes=found.nodes)
 
     def left_out(self, name: str) -> dict[str, str]:
         """The theories asked for that do not apply at some value of the sweep, each with the reason."""
@@ -142,6 +142,11 @@ class Plan:
         ]
         if not (methods := ["simulation"] * example.simulate + theories):
             raise InputError(f"example {variant} has no simulation and no theory that applies")
+        if (example.sets or example.connectivity) and not {"simulation", "pair"} & {*methods}:
+            raise InputError(
+                f"example {variant}: sets and connectivity need the simulation, which is turned off, or the "
+                f"pair theory, but {self.why_not(variant, 'pair')}"
+            )
         return methods
 
     def network_script(self, variant: str) -> str:

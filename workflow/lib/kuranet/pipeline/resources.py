@@ -11,13 +11,19 @@ from kuranet.simulation.settings import most_samples
 EDGES_PER_THREAD = 2_000_000
 MOST_THREADS = 16
 # Python with its libraries; the simulator also loads a compiler, and may have to run it.
-BASE_MB = {"simulation": 700, "recording": 700, "trials": 700, "theory": 700, "other": 500}
+BASE_MB = {"simulation": 700, "recording": 700, "trials": 700, "theory": 700, "pair": 700, "other": 500}
 BASE_MINUTES = 3
 
 
 def threads(plan: Plan, example: str) -> int:
     """Threads of a simulation. Snakemake lowers this to the cores that it is given."""
     return min(1 + int(plan.survey(example).edges // EDGES_PER_THREAD), MOST_THREADS)
+
+
+def pair_seconds(nodes: int, noisy: bool) -> float:
+    """The usual time of the pair theory at one coupling. Noise saves most of Newton's steps."""
+    size = nodes / 100
+    return float(0.005 + 0.055 * size**2.7 if noisy else 0.02 + 0.28 * size**3.5)
 
 
 def needs(plan: Plan, stage: str, examples: Iterable[str], attempt: int) -> tuple[int, int]:
@@ -73,6 +79,10 @@ def _work(plan: Plan, stage: str, name: str) -> tuple[float, float]:
             return 100 * edges + 2500 * nodes + states + min(
                 1500 * nodes * couplings, 1e9
             ), 6e-6 * visits * couplings
+        case "pair":
+            count = max(couplings, len(example.record.couplings) if example.record else 0)
+            # A solve that stalls takes some five times the usual steps.
+            return nodes**2 * (1000 + 120 * count), 10 * count * pair_seconds(nodes, noisy=False)
         case "trials" | "kicks":
             assert example.stability
             study = example.stability

@@ -1,15 +1,14 @@
 """The simulation of one realization: the sweep over couplings, and recordings at a few of them."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
-from numpy.typing import NDArray
 
 from kuranet.compute.seeds import derive_seed
+from kuranet.pipeline.comparing import correlation, sets_of, with_comparisons  # noqa: F401  (released here)
 from kuranet.pipeline.effort import Scales
 from kuranet.pipeline.job import Job
 from kuranet.pipeline.realization import coupling_columns, couplings_of, open_realization, save_curve
@@ -28,30 +27,13 @@ def simulate(
         couplings_of(job, drawn),
         derive_seed(job["seed"], example, realization, "simulation"),
         SimulationSettings(**job["settings"]),
-        sets=drawn.nodes["set"].to_pylist() if "sets" in drawn.source else None,
+        sets=sets_of(drawn),
         phase_locking="connectivity" in drawn.source,
         threads=threads,
         progress=lambda done, total: print(f"{done} of {total} couplings simulated", flush=True),
     )
-    further = {f"set_r:{label}": values for label, values in curve.set_r.items()}
-    if curve.phase_locking is not None:
-        measured = np.stack(drawn.nodes["connectivity"].to_numpy())
-        further["connectivity_correlation"] = np.array(
-            [correlation(measured, one) for one in curve.phase_locking]
-        )
-    curve = replace(curve, columns=curve.columns | further)
+    curve = with_comparisons(curve, drawn)
     save_curve(job, drawn, curve, output, example=example, realization=realization, method="simulation")
-
-
-def correlation(measured: NDArray[Any], simulated: NDArray[Any]) -> float:
-    """Pearson's, over the pairs of different nodes that were measured. NaN where either side is constant."""
-    pairs = np.isfinite(measured) & ~np.eye(len(measured), dtype=bool)
-    first, second = measured[pairs], simulated[pairs].astype(float)
-    # Once all nodes lock, all that varies in their phase locking is the rounding of float32.
-    if not pairs.any() or not np.ptp(first) or np.ptp(second) < 1e-5:
-        return np.nan
-    first, second = first - first.mean(), second - second.mean()
-    return float((first * second).sum() / np.sqrt((first**2).sum() * (second**2).sum()))
 
 
 def record_realization(

@@ -2,10 +2,15 @@
 
 from pathlib import Path
 
+import numpy as np
+import pyarrow as pa
+
 from kuranet.compute.seeds import derive_seed
+from kuranet.pipeline.comparing import sets_of, with_comparisons
 from kuranet.pipeline.job import Job
-from kuranet.pipeline.realization import couplings_of, open_realization, save_curve
+from kuranet.pipeline.realization import coupling_columns, couplings_of, open_realization, save_curve
 from kuranet.theory.prediction import predict_model
+from kuranet.theory.registry import THEORIES
 
 
 def solve_theory(
@@ -15,5 +20,31 @@ def solve_theory(
     drawn, method = open_realization(network, frequencies), job["method"]
     seed = derive_seed(job["seed"], example, realization, method)
     way = {"branch": job["branch"]} if "branch" in job else {}
-    curve = predict_model(drawn.model, method, couplings_of(job, drawn), seed=seed, **way, **job["settings"])
+    sets = sets_of(drawn) if THEORIES[method].resolves_pairs else None
+    curve = predict_model(
+        drawn.model, method, couplings_of(job, drawn), sets=sets, seed=seed, **way, **job["settings"]
+    )
+    curve = with_comparisons(curve, drawn)
     save_curve(job, drawn, curve, output, example=example, realization=realization, method=method, **way)
+
+
+def solve_pairs(
+    job: Job, example: str, realization: int, network: Path, frequencies: Path, output: Path
+) -> None:
+    """The pair theory's C, as one row for each coupling and each ordered pair of nodes."""
+    drawn = open_realization(network, frequencies)
+    axis, names = coupling_columns(job, drawn), pa.array(drawn.network.labels)
+    curve = predict_model(drawn.model, "pair", axis["coupling"], **job["settings"])
+    assert (
+        curve.coherence is not None and curve.phase_locking is not None and curve.mean_frequencies is not None
+    )
+    point, node, other = np.indices(curve.coherence.shape).reshape(3, -1)
+    columns = {unit: strengths[point] for unit, strengths in axis.items()} | {
+        "node": names.take(node),
+        "other": names.take(other),
+        "phase_locking": curve.phase_locking.ravel(),
+        "phase_difference": np.angle(curve.coherence).ravel(),
+        "mean_frequency": curve.mean_frequencies[point, node],
+        "converged": curve.columns["converged"][point],
+    }
+    drawn.write(job, output, {"example": example, "realization": realization}, columns)

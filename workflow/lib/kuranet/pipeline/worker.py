@@ -33,6 +33,7 @@ ANALYSIS = (
     "read_network",
     "describe_network",
     "solve_theory",
+    "solve_pairs",
     "simulate",
     "tabulate_example",
     "plot",

@@ -35,6 +35,7 @@ def captioned_pictures(results: Results) -> Iterator[Picture]:
     """All that may apply. Drawing one says whether the run has what it needs."""
     first, best, summary = results.first, results.best_theory, results.summary
     simulated, count = results.simulated, summary["realizations"].max()
+    by_pair = (summary["method"] == "pair").any()
     errors = "".join(f" {text}" for text in describe_branch_errors(results))
     if results.swept and len(summary[results.swept].drop_duplicates()) > 1:
         yield Picture(
@@ -50,6 +51,7 @@ def captioned_pictures(results: Results) -> Iterator[Picture]:
         "Order against the coupling",
         "Synchronization sets in where the curves climb."
         + (f" Lines are {theory_name(best)}." if best else "")
+        + when(by_pair and best != "pair", " For the root mean square of R, they are the pair theory.")
         + when(count > 1, f" Values are means of {count} realizations{bars}.")
         + errors,
     )
@@ -70,7 +72,10 @@ def captioned_pictures(results: Results) -> Iterator[Picture]:
         pictures.plot_sets,
         "Order within sets of nodes",
         "A set far above the whole network is in phase within itself, but not with the rest."
-        f" At most {pictures.MOST_SETS} sets are shown.{_whence(results, one=False)}",
+        f" At most {pictures.MOST_SETS} sets are shown."
+        + when(by_pair, " Dashed lines are the pair theory's root mean square over time")
+        + when(by_pair, ", which lies above the simulated mean where R swings." if simulated else ".")
+        + _whence(results, one=False),
     )
     nodes, whence = first.networks["nodes"].iloc[0], _whence(results)
     source = "as simulated" if simulated else f"by {theory_name(str(first.best_theory))}"
@@ -92,14 +97,21 @@ def captioned_pictures(results: Results) -> Iterator[Picture]:
         "Low and restless means no synchrony, high and flat a steady synchronized state, and wide swings that"
         f" synchrony comes and goes.{whence}",
     )
-    sampled = "phase_locking" in first and first.phase_locking["node"].nunique() < nodes
+    recorded = "phase_locking" in first
+    sampled = recorded and first.phase_locking["node"].nunique() < nodes
     yield Picture(
         pictures.plot_phase_locking,
         "Phase locking of each pair of nodes",
-        "1 means that two nodes keep a fixed difference of phase throughout the recording, and 0"
-        " that they drift freely."
+        "1 means that two nodes keep a fixed difference of phase"
+        f"{when(recorded, ' throughout the recording')}, and 0 that they drift freely."
         + when(
-            "nodes" in first, " Nodes are ordered by locked group, the largest first, and then by frequency."
+            recorded and "nodes" in first,
+            " Nodes are ordered by locked group, the largest first, and then by frequency.",
+        )
+        + when(not recorded, " Nodes are ordered by their predicted mean frequency.")
+        + when(
+            recorded and "pairs" in first,
+            " The theory is for an endless time, so a recording is brighter where nodes drift slowly.",
         )
         + " A bright square on the diagonal is a set of nodes that turn together."
         + when(sampled, " Shown is an even sample of the nodes.")

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from kuranet.report.pairs import describe_groups, leading_method, several_groups
 from kuranet.report.phrases import (
     counted,
     coupling,
@@ -24,21 +25,26 @@ RISEN, LEVEL = 0.25, 0.02
 APART = 0.25
 # Groups are worth a sentence if each holds this share of the nodes, and together they hold half.
 LARGE_GROUP = 0.15
+SYMBOLS = {"r": "r", "rms_r": "R"}
 UNUSED = ("example", "method", "node", "natural_frequency", "local_coherence", "phase", "locking_coupling")
 
 
 def describe_sweep(results: Results) -> Iterator[str]:
     """``results`` must be of one example, at one value of each swept parameter."""
     summary = within_validity(results.summary)
-    simulated, method = results.simulated, results.best_method
-    curve = summary[summary["method"] == method].dropna(subset="r_mean")
+    simulated, method, split = results.simulated, leading_method(results), not several_groups(results).empty
+    measure = "rms_r" if split or method == "pair" else "r"
+    curve = summary[summary["method"] == method].dropna(subset=f"{measure}_mean")
     runs = results.order_parameter[results.order_parameter["method"] == method]
     runs = runs.assign(point=runs.groupby("realization").cumcount())
     source = "In the simulation" if simulated else f"By {theory_name(str(method))}"
     yield " ".join(_onset(results))
+    yield from describe_groups(results)
     if not curve.empty:
-        yield f"{source}, {_rise(results, curve)}."
-        yield " ".join([*_full_locking(results), *_end(results, curve, runs, source)])
+        yield f"{source}, {_rise(results, curve, measure)}."
+        if split and simulated:
+            yield f"By the pair theory, {_rise(results, summary[summary['method'] == 'pair'], measure)}."
+        yield " ".join([*_full_locking(results), *_end(results, curve, runs, source, measure)])
     if len(present(curve, "entrainment_mean")) > 1:
         low, high = (
             curve.loc[end(curve["entrainment_mean"])] for end in (pd.Series.idxmin, pd.Series.idxmax)
@@ -87,16 +93,18 @@ def _drawn(results: Results, couplings: list[float]) -> str:
     return coupling(results, *couplings) + when(varies, ", depending on the realization")
 
 
-def _rise(results: Results, curve: pd.DataFrame) -> str:
-    k, r = curve["coupling"].to_numpy(), curve["r_mean"].to_numpy()
+def _rise(results: Results, curve: pd.DataFrame, measure: str) -> str:
+    k, r, symbol = curve["coupling"].to_numpy(), curve[f"{measure}_mean"].to_numpy(), SYMBOLS[measure]
+    if len(k) == 1 and measure != "r":
+        return f"the root mean square of R is {r[0]:.2f} at the only coupling, {coupling(results, k[0])}"
     if len(k) == 1:
         also = "".join(f" and R = {value:.2f}" for value in present(curve, "global_r_mean"))
-        others = when(results.summary["r_mean"].isna().any(), " with an answer")
+        others = when(results.summary.query("method != 'pair'")["r_mean"].isna().any(), " with an answer")
         return f"r = {r[0]:.2f}{also} at the only coupling{others}, {coupling(results, k[0])}"
     if not _has_risen(r):
         low, high = f"{r.min():.2f}", f"{r.max():.2f}"
         flat = low if low == high else f"between {low} and {high}"
-        return f"r stays {flat} over {coupling(results, *k)}, and so marks no onset"
+        return f"{symbol} stays {flat} over {coupling(results, *k)}, and so marks no onset"
     top = int(r.argmax())
     half = crossing(k[: top + 1], r[: top + 1], (r[0] + r[top]) / 2)
     after = int(np.searchsorted(k, half))
@@ -108,7 +116,8 @@ def _rise(results: Results, curve: pd.DataFrame) -> str:
         else f"somewhere in the range {coupling(results, k[after - 1], k[after])}"
     )
     falls = when(r[-1] < 0.9 * r[top], f". It falls again, to {r[-1]:.2f} at the strongest coupling")
-    return f"the local order r rises from {r[0]:.2f} to {r[top]:.2f}, and is halfway {where}{falls}"
+    name = results.units.name(measure)
+    return f"the {name} rises from {r[0]:.2f} to {r[top]:.2f}, and is halfway {where}{falls}"
 
 
 def _has_risen(r: np.ndarray) -> bool:
@@ -134,8 +143,10 @@ def _full_locking(results: Results) -> Iterator[str]:
         yield sentence(f"No coupling for full locking can be given: {reasons[0]}")
 
 
-def _end(results: Results, curve: pd.DataFrame, runs: pd.DataFrame, source: str) -> Iterator[str]:
-    k, r = curve["coupling"].to_numpy(), curve["r_mean"].to_numpy()
+def _end(
+    results: Results, curve: pd.DataFrame, runs: pd.DataFrame, source: str, measure: str
+) -> Iterator[str]:
+    k, r = curve["coupling"].to_numpy(), curve[f"{measure}_mean"].to_numpy()
     shares = (
         curve["locked_share_mean"].to_numpy()
         if present(curve, "locked_share_mean")
@@ -169,7 +180,7 @@ def _end(results: Results, curve: pd.DataFrame, runs: pd.DataFrame, source: str)
     elif max(weakest, default=0) > k[-1] or (r[-1] > 0 and (gains > LEVEL).any()):
         verdict = "the sweep has not reached saturation"
     elif earlier.size and _has_risen(r):
-        verdict = "r has levelled off"
+        verdict = f"{SYMBOLS[measure]} has levelled off"
     else:
         verdict = "the sweep does not show whether stronger coupling would add order"
     yield f"At the strongest coupling, {coupling(results, k[-1])}{state},{when(state, ' and')} {verdict}."
@@ -222,6 +233,10 @@ def _groups(results: Results, runs: pd.DataFrame) -> Iterator[str]:
         f"{', among others' * (len(rates) > 4)}. As r counts only what turns with one of them, it is"
         f" {run['r']:.2f} there."
         + when(run["point"] < runs["point"].max(), " No stronger coupling of the sweep shows such a split.")
+        + when(
+            present(results.networks, "pair_trust") and not (results.summary["method"] == "pair").any(),
+            " Go by R there, which of the theories only pair predicts for several groups (analyze --pair).",
+        )
     )
 
 

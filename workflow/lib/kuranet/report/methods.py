@@ -84,6 +84,12 @@ def _sweep(results: Results) -> Iterator[str]:
             "The global order R is the time mean of |Σ_n exp iθ_n| / N, and the metastability its standard"
             " deviation."
         )
+    if "pair" in summary["method"].to_numpy():
+        yield (
+            "The pair theory is a heuristic closure for C_nm = ⟨exp i(θ_n − θ_m)⟩. |C_nm| is the phase"
+            " locking, and the root of the mean of C is the root mean square of |Σ_n exp iθ_n| / N over time."
+            " The second group is the second largest eigenvalue of C, over N."
+        )
 
 
 def _simulation(results: Results, settings: Mapping[str, Any], runs: Any) -> Iterator[str]:

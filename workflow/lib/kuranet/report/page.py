@@ -149,7 +149,7 @@ def _tag(name: str, text: str) -> str:
 def _prose(name: str, text: str) -> str:
     """With the subscripts of our own symbols lowered."""
     return re.sub(
-        r"(?<![\w.-])(k(?=_c)|[θωταAWΣ]|[di][θW])_(c|nm|n|m)(?![\w]|\.\w)",
+        r"(?<![\w.-])(k(?=_c)|[θωταACWΣ]|[di][θW])_(c|nm|n|m)(?![\w]|\.\w)",
         r"\1<sub>\2</sub>",
         _tag(name, text),
     )

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from kuranet.store.quantities import number
 from kuranet.store.results import Results
 from kuranet.theory.registry import THEORIES
 
@@ -27,6 +28,11 @@ def counted(count: int, noun: str) -> str:
 def percent(share: float) -> str:
     """Never rounded to all or to none."""
     return f"{min(max(share, 0.01), 0.99) if 0 < share < 1 else share:.0%}"
+
+
+def error(value: float) -> str:
+    """To two digits, and no finer than a simulation resolves."""
+    return "under 0.0001" if value < 1e-4 else number(value, 2)
 
 
 def theory_name(method: str) -> str:

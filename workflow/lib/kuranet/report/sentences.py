@@ -6,16 +6,15 @@ from pathlib import Path
 from kuranet.errors import printable
 from kuranet.report.branches import describe_branch_errors, describe_hysteresis, describe_top
 from kuranet.report.dynamics import describe_sweep
-from kuranet.report.phrases import counted, percent, present, theory_name, when
+from kuranet.report.pairs import describe_pair_errors, leading_method, order_measure, several_groups
+from kuranet.report.phrases import counted, error, percent, present, theory_name, when
 from kuranet.report.stability import KICKS, describe_stability, has_stability, sizes
-from kuranet.store.quantities import listed, number, sentence
+from kuranet.store.quantities import listed, sentence
 from kuranet.store.results import Results
-from kuranet.store.tables import CLEAR_OF_ONSET, EXPANSIONS, compared_points, settled
+from kuranet.store.tables import CLEAR_OF_ONSET, EXPANSIONS, POOR, compared_points, settled
 from kuranet.theory.registry import THEORIES
 
 WHERE, TRUST, READ = "Where it synchronizes", "How far to trust it", "What was read"
-# A mean error in r above this is plain to see in a picture.
-POOR = 0.05
 GRADES = ("low", "medium", "high")
 
 
@@ -48,10 +47,11 @@ def sections(results: Results) -> dict[str, list[str]]:
     found, warned = {}, [sentence(f"Warning: {text}") for text in results.warnings]
     if results.has_curves:
         found[WHERE] = [*describe_hysteresis(results), *_map(results), *describe_sweep(results.first)]
+        matches = [" ".join(_theories(results)), " ".join(filter(None, describe_pair_errors(results)))]
         found[TRUST] = [
             *warned,
             " ".join(_trust(results)),
-            " ".join(_theories(results)),
+            *(matches if several_groups(results).empty else reversed(matches)),
             " ".join([*describe_branch_errors(results), *describe_top(results)]),
             " ".join([*_unsettled(results), *_halved_step(results)]),
         ]
@@ -69,18 +69,13 @@ def _map(results: Results) -> Iterator[str]:
     if len(summary[swept].drop_duplicates()) == 1:
         yield f"All of this is at {start}."
         return
-    rows = summary[summary["method"] == results.best_method]
     # Uncoupled nodes keep the phases that they start with, which says nothing of the network.
-    rows = rows[rows["coupling"] > 0]
-    extremes = []
-    for measure in (
-        "global_r" if present(rows, "global_r_mean") else "r",
-        "metastability",
-        "connectivity_correlation",
-        "entrainment",
-    ):
-        if values := present(rows, f"{measure}_mean"):
-            top = rows.loc[rows[f"{measure}_mean"].idxmax()]
+    coupled, method = summary[summary["coupling"] > 0], leading_method(results)
+    rows, extremes = coupled[coupled["method"] == method], []
+    for measure in (order_measure(rows), "metastability", "connectivity_correlation", "entrainment"):
+        own = rows if present(rows, f"{measure}_mean") else coupled[coupled["method"] == "pair"]
+        if values := present(own, f"{measure}_mean"):
+            top = own.loc[own[f"{measure}_mean"].idxmax()]
             place = units.place({column: top[column] for column in (*swept, "coupling")})
             low, high = f"{min(values):.2f}", f"{max(values):.2f}"
             span = (
@@ -88,25 +83,30 @@ def _map(results: Results) -> Iterator[str]:
                 if low == high
                 else f"runs from {low} to {high}, and is largest at {place}"
             )
-            extremes.append(f"The {units.name(measure)} {span}.")
-    by = "simulated" if results.simulated else f"predicted by {theory_name(str(results.best_theory))}"
+            lead = "The" if own is rows else "By the pair theory, the"
+            extremes.append(f"{lead} {units.name(measure)} {span}.")
+    if split := len(several_groups(results)):
+        extremes.append(f"At {split:,} of them the pair theory finds several groups, so r says little.")
+    by = "simulated" if results.simulated else f"predicted by {theory_name(str(method))}"
     yield " ".join([f"The map has {counted(len(rows), 'point')} with k above 0, {by}.", *extremes])
     yield f"What follows on the coupling is at {start}, the first of the values swept."
 
 
 def _trust(results: Results) -> Iterator[str]:
-    networks = results.networks
-    if not (grades := present(networks, "trust")):
-        return
-    worst = networks[networks["trust"] == min(grades, key=GRADES.index)].iloc[:1]
-    subject = next(
-        (theory_name(name) for name in present(worst, "best_theory") if name in THEORIES), "the theory"
-    )
-    varies = when(len(set(grades)) > 1, " at worst")
-    yield sentence(
-        f"Judged from the network alone, trust in {subject} is {worst['trust'].iloc[0]}{varies}: "
-        + _continued(worst["trust_reason"].iloc[0])
-    )
+    networks, graded = results.networks, present(results.networks, "best_theory")
+    subject = next((theory_name(name) for name in graded if name in THEORIES), "the theory")
+    judged = "For r, judged" if present(networks, "pair_trust") else "Judged"
+    unused = when(not (results.summary["method"] == "pair").any(), ", which was not run,")
+    leads = {
+        "trust": f"{judged} from the network alone, trust in {subject}",
+        "pair_trust": f"For R and phase locking, trust in the pair theory{unused}",
+    }
+    for column, lead in leads.items():
+        if grades := present(networks, column):
+            worst = networks[networks[column] == min(grades, key=GRADES.index)].iloc[0]
+            varies = when(len(set(grades)) > 1, " at worst")
+            reason = _continued(worst[f"{column}_reason"])
+            yield sentence(f"{lead} is {worst[column]}{varies}: {reason}")
 
 
 def _continued(text: str) -> str:
@@ -141,22 +141,25 @@ def _theories(results: Results) -> Iterator[str]:
 
     if missing := best["points"] - best["answers"]:
         rest = (
-            f", and at the others its r is off the simulation's by {_error(best['answers_error'])} on average"
+            f", and at the others its r is off the simulation's by {error(best['answers_error'])} on average"
         )
         yield sentence(
             f"{judged}, {theory_name(best['method'])} has no answer at {missing:,} of"
             f" {counted(best['points'], 'point')}{_slipping(results)}{when(best['answers'], rest)}"
         )
         return
+    one_group = several_groups(results).empty
+    lead = f"{'The' if one_group else 'For r, the'} {'best theory' if others else 'only theory compared'}"
     yield (
-        f"The {'best theory' if others else 'only theory compared'} is {theory_name(best['method'])}:"
-        f" {judged}, its r is off the simulation's by {_error(best['error'])} on average and by"
-        f" {_error(best['largest_error'])} at most{remarks(best)}."
+        f"{lead} is {theory_name(best['method'])}:"
+        f" {judged}, its r is off the simulation's by {error(best['error'])} on average and by"
+        f" {error(best['largest_error'])} at most{remarks(best)}."
     )
     if best["error"] > POOR:
-        yield f"That is a poor match{when(not results.warnings, ', so rely on the simulation')}."
+        advice = when(one_group and not results.warnings, ", so rely on the simulation")
+        yield f"That is a poor match{advice}."
     if others:
-        errors = [f"{_error(row['error'])} for {row['method']}{remarks(row)}" for row in others]
+        errors = [f"{error(row['error'])} for {row['method']}{remarks(row)}" for row in others]
         yield f"The others' mean error is {listed(errors)}."
 
 
@@ -166,13 +169,10 @@ def _slipping(results: Results) -> str:
     )
 
 
-def _error(value: float) -> str:
-    return "under 0.0001" if value < 1e-4 else number(value, 2)
-
-
 def _unsettled(results: Results) -> Iterator[str]:
     curves = results.order_parameter
-    rows = curves[curves["method"] == results.best_method]
+    # The pair theory has sentences of its own.
+    rows = curves[(curves["method"] == results.best_method) & (curves["method"] != "pair")]
     if count := int(rows["r"].isna().sum()) * (not results.simulated):
         points = counted(len(rows), "point")
         yield f"The theory has no answer at {count:,} of its {points}{_slipping(results)}."
@@ -184,7 +184,7 @@ def _unsettled(results: Results) -> Iterator[str]:
 def _halved_step(results: Results) -> Iterator[str]:
     curves = results.order_parameter
     if checks := present(curves, "step_ok"):
-        change = _error((curves["r"] - curves["r_half_step"]).abs().max())
+        change = error((curves["r"] - curves["r_half_step"]).abs().max())
         verdict = (
             f"r or R moved by more than sampling error explains at {checks.count(False):,} of"
             f" {counted(len(checks), 'point')}, where the step may be too long"

@@ -8,6 +8,7 @@ import numpy as np
 from kuranet.checks.arguments import require_positive
 from kuranet.compute.seeds import Seed, child_stream
 from kuranet.model import Model
+from kuranet.node_values import NodeLabels, node_sets  # noqa: F401  (released here)
 from kuranet.simulation.legs import Setup
 from kuranet.simulation.settings import SETTINGS
 from kuranet.terms import TERMS

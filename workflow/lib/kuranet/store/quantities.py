@@ -19,6 +19,8 @@ QUANTITIES: dict[str, tuple[str, str, float]] = {
     "coupling": ("coupling k", "1/s", 1),
     "r": ("local order r", "", 1),
     "global_r": ("global order R", "", 1),
+    "rms_r": ("root mean square of R", "", 1),
+    "second_group": ("share of the second group", "", 1),
     "metastability": ("metastability", "", 1),
     "locked_share": ("share of locked nodes", "", 1),
     "groups": ("locked groups", "", 1),

@@ -165,7 +165,10 @@ class Results(Mapping[str, pd.DataFrame]):
 
     @cached_property
     def best_theory(self) -> str | None:
-        """The theory nearest to the simulation or, with no simulation, the one expected to be."""
+        """The theory nearest to the simulation or, with no simulation, the one expected to be.
+
+        That is in r, so ``pair`` is named only if no other was solved.
+        """
         return leading_theory(self.ranking, self.summary, self.networks)
 
     @cached_property

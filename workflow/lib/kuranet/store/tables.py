@@ -10,6 +10,8 @@ from kuranet.theory.registry import THEORIES
 
 # Nearer the onset than this, finite size blurs every comparison with a theory.
 CLEAR_OF_ONSET = 1.2
+# A mean error in r or R above this is plain to see in a picture.
+POOR = 0.05
 EXPANSIONS = {name: theory.valid_up_to for name, theory in THEORIES.items() if theory.valid_up_to < np.inf}
 MEASURES = (
     "r2",
@@ -21,6 +23,8 @@ MEASURES = (
     "groups",
     "connectivity_correlation",
     "entrainment",
+    "rms_r",
+    "second_group",
 )
 # R of the set of nodes labelled x is the column "set_r:x".
 SET_R = "set_r:"
@@ -35,6 +39,21 @@ def settled(curves: pd.DataFrame) -> pd.Series:
     )
 
 
+def with_rms(curves: pd.DataFrame) -> pd.DataFrame:
+    """If the pair theory was run, with ``rms_r``: its R, and the root mean square of the simulated R(t)."""
+    if not (by_pair := curves["method"] == "pair").any():
+        return curves
+    swing = curves.get("metastability", np.nan)
+    return curves.assign(rms_r=curves["global_r"].where(by_pair, np.hypot(curves["global_r"], swing)))
+
+
+def with_several_groups(summary: pd.DataFrame, nodes: int) -> pd.DataFrame:
+    """The pair theory's rows at which a second group holds a tenth of the nodes, and more than one or two."""
+    if "second_group_mean" not in summary:
+        return summary.iloc[:0]
+    return summary[(summary["second_group_mean"] >= 0.1 + 1.5 / nodes) & (summary["coupling"] > 0)]
+
+
 def within_validity(summary: pd.DataFrame) -> pd.DataFrame:
     """Without the expansions far above their onset, where they turn down and mean nothing."""
     limit = summary["method"].map(EXPANSIONS).astype(float)
@@ -46,7 +65,7 @@ def summarize(curves: pd.DataFrame, swept: Sequence[str] = ()) -> pd.DataFrame:
 
     ``swept`` names the columns of the parameters that vary beside the coupling.
     """
-    points = _numbered(curves, swept).assign(r2=curves["r"] ** 2, omega=curves.get("omega", np.nan))
+    points = _numbered(with_rms(curves), swept).assign(r2=curves["r"] ** 2, omega=curves.get("omega", np.nan))
     points["converged"] = settled(points)
     measures = [name + way for way in ("", DOWNWARD) for name in MEASURES if name + way in points]
     measures += [name for name in points if name.startswith(SET_R)]
@@ -98,7 +117,7 @@ def rank_theories(curves: pd.DataFrame, swept: Sequence[str] = ()) -> pd.DataFra
     that covers only part of the sweep, or that mostly did not converge, ranks after all others.
     ``answers`` counts the points that have an r, and ``answers_error`` is their mean error.
     """
-    pairs = beside_simulation(curves, swept)
+    pairs = beside_simulation(_with_r(curves), swept)
     pairs = within_validity(pairs[compared_points(pairs)])
     errors = (pairs["r"] - pairs["simulated"]).abs()
     pairs = pairs.assign(error=errors.fillna(1), answer=errors).astype({"converged": float})
@@ -118,14 +137,18 @@ def rank_theories(curves: pd.DataFrame, swept: Sequence[str] = ()) -> pd.DataFra
 
 
 def leading_theory(ranking: pd.DataFrame, summary: pd.DataFrame, networks: pd.DataFrame) -> str | None:
-    """One example's best theory: by ``rank_theories``, else by its inspection, else by its detail."""
-    run = [name for name in summary["method"].unique() if name in THEORIES]
+    """One example's best theory for r: by ``rank_theories``, else by its inspection, else by its detail."""
+    run = [name for name in _with_r(summary)["method"].unique() if name in THEORIES]
     fullest = sorted(run, key=lambda name: (not THEORIES[name].resolves_nodes, name in EXPANSIONS))
     # A sweep of the inertia has theories that hold only at its 0.
     points = summary["method"].value_counts()
     unranked = [name for name in (*networks.get("best_theory", []), *fullest) if name in run]
     candidates = [*ranking["method"], *sorted(unranked, key=lambda name: -points[name])]
-    return next((name for name in candidates if name in run), None)
+    return next((name for name in candidates if name in run), "pair" if "pair" in points else None)
+
+
+def _with_r(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows[rows["method"] != "pair"]
 
 
 def _numbered(curves: pd.DataFrame, swept: Sequence[str]) -> pd.DataFrame:
@@ -146,7 +169,7 @@ def crossing(couplings: NDArray[np.float64], r: NDArray[np.float64], level: floa
 def compare(curves: pd.DataFrame, swept: Sequence[str] = ()) -> pd.DataFrame:
     """How far each method is from the simulation of the same realization. docs/results.md has the columns."""
     rows, keys = [], ["example", "realization", *swept]
-    for place, methods in curves.groupby(keys, sort=False, dropna=False):
+    for place, methods in _with_r(curves).groupby(keys, sort=False, dropna=False):
         simulation = methods[methods["method"] == "simulation"]
         k, simulated = simulation["k_over_kc"].to_numpy(), simulation["r"].to_numpy()
         if not (clear := k >= CLEAR_OF_ONSET).any():

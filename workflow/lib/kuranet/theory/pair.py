@@ -26,8 +26,11 @@ def solve(problem: Problem) -> Curve:
         coherence[row], rates[row] = state.coherence, centre + unit * closure.rates(state.pulls)
         np.fill_diagonal(coherence[row], 1)
     global_r = _root_mean(coherence)
+    # Groups that turn apart are blocks of C, and the size of each is an eigenvalue.
+    second = np.linalg.eigvalsh(coherence)[:, -2].clip(0) / network.nodes
+    own = {"r": np.full(count, np.nan), "global_r": global_r, "second_group": second}
     return Curve(
-        problem.columns(global_r, residuals, steps) | {"r": np.full(count, np.nan), "global_r": global_r},
+        problem.columns(global_r, residuals, steps) | own,
         mean_frequencies=rates,
         set_r={label: _root_mean(coherence[:, at[:, None], at]) for label, at in problem.sets.items()},
         phase_locking=np.minimum(np.abs(coherence), 1),

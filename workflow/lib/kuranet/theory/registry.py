@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+from kuranet.checks.limits import PAIR_NODES
 from kuranet.errors import InputError
 
 if TYPE_CHECKING:
@@ -118,7 +119,7 @@ THEORIES = {
         needs_frequencies=True,
         holds_for=_UNFORCED,
         resolves_pairs=True,
-        most_nodes=500,
+        most_nodes=PAIR_NODES,
         default=False,
         label="Pair theory",
         colour="#117733",

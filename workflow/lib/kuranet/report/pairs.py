@@ -1,0 +1,84 @@
+"""Sentences on the pair theory: whether it finds several groups, and how near it is to the simulation."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from kuranet.report.phrases import counted, coupling, error, percent, present, when
+from kuranet.store.quantities import listed, sentence
+from kuranet.store.results import Results
+from kuranet.store.tables import POOR, beside_simulation, compared_points, with_rms, with_several_groups
+
+# Where the phase locking of all pairs lies within this, there is nothing to correlate.
+ALIKE = 0.01
+
+
+def several_groups(results: Results) -> pd.DataFrame:
+    """The summary's rows at which the pair theory finds them."""
+    return with_several_groups(results.summary, results.networks["nodes"].min())
+
+
+def leading_method(results: Results) -> str | None:
+    """What the answer rests on. Without a simulation, no theory of one group speaks for several."""
+    return results.best_method if results.simulated or several_groups(results).empty else "pair"
+
+
+def order_measure(rows: pd.DataFrame) -> str:
+    """One method's R by its proper name, or r if it has none."""
+    if (rows["method"] == "pair").any():
+        return "rms_r"
+    return "global_r" if present(rows, "global_r_mean") else "r"
+
+
+def describe_groups(results: Results) -> Iterator[str]:
+    """``results`` must be at one value of each swept parameter."""
+    if not (rows := several_groups(results)).empty:
+        yield (
+            f"The pair theory finds several groups at {coupling(results, *rows['coupling'])}, with up to"
+            f" {percent(rows['second_group_mean'].max())} of the nodes in the second. There the local order"
+            " r is a poor measure: it counts only what turns with one group, so it depends on which that is."
+            " Go by the global order R and the phase locking, which need no such choice."
+        )
+
+
+def describe_pair_errors(results: Results) -> Iterator[str]:
+    """In R over the whole run, and in phase locking at the first value of each swept parameter."""
+    curves = with_rms(results.order_parameter)
+    if (solves := curves[curves["method"] == "pair"]).empty:
+        return
+    rows = beside_simulation(curves, results.swept, "rms_r").query("method == 'pair'")
+    if len(errors := (rows["rms_r"] - rows["simulated"])[compared_points(rows)].abs()):
+        yield (
+            f"The pair theory's R is off the simulation's by {error(errors.mean())} on average and by"
+            f" {error(errors.max())} at most, over {counted(len(errors), 'point')} with both taken as a"
+            " root mean square."
+        )
+        yield when(errors.mean() > POOR, "That is a poor match in R.")
+    if failed := int((~solves["converged"]).sum()):
+        yield (
+            f"The pair theory did not converge at {failed:,} of its {counted(len(solves), 'point')}, which"
+            " the means include."
+        )
+    yield from _locking(results.first)
+
+
+def _locking(results: Results) -> Iterator[str]:
+    if not {"pairs", "phase_locking"} <= {*results}:
+        return
+    both = results.pairs.merge(
+        results.phase_locking, on=["coupling", "node", "other"], suffixes=("", "_seen")
+    )
+    found = []
+    for strength, rows in both[both["node"] != both["other"]].groupby("coupling"):
+        told, seen = rows["phase_locking"], rows["phase_locking_seen"]
+        remarks = [f"correlation {told.corr(seen):.2f}"] if min(np.ptp(told), np.ptp(seen)) > ALIKE else []
+        remarks += ["not converged"] * (not rows["converged"].all())
+        found.append(
+            f"{error((told - seen).abs().mean())} at k = {results.units.span('coupling', [strength])}"
+            + when(remarks, f" ({'; '.join(remarks)})")
+        )
+    if found:
+        yield sentence(
+            f"on average, its phase locking of two nodes is off the recorded one by {listed(found)}"
+        )
