@@ -28,9 +28,10 @@ def test_the_unit_of_time_does_not_matter(method, stated):
         )
         for scale in (1, 10, 1e-6)
     ]
-    assert frames[0].converged.all() and frames[0].r.min() > 0.3
+    order = "global_r" if theory.resolves_pairs else "r"
+    assert frames[0].converged.all() and frames[0][order].min() > 0.3
     for frame, scale in zip(frames[1:], (10, 1e-6), strict=True):
-        np.testing.assert_allclose(frame.r, frames[0].r, atol=1e-6)
+        np.testing.assert_allclose(frame[order], frames[0][order], atol=1e-6)
         np.testing.assert_allclose(frame.get("omega", 0) / scale, frames[0].get("omega", 0), atol=1e-6)
 
 
@@ -51,7 +52,9 @@ def test_only_theories_that_assume_one_symmetric_peak_warn(method, frequencies):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         predict(network_of(MATRIX), method, 0.1, frequencies=frequencies)
-    expected = [] if method.startswith(("rotating", "fluctuation")) else [(FrequencyWarning, __file__)]
+    expected = (
+        [] if method.startswith(("rotating", "fluctuation", "pair")) else [(FrequencyWarning, __file__)]
+    )
     assert [(warning.category, warning.filename) for warning in caught] == expected
 
 

@@ -8,7 +8,8 @@ from kuranet.theory import THEORIES
 from theory.plain_theory import circulant, network_of, onset_of, parabolic, random_matrix
 
 SEEDS = st.integers(0, 2**32)
-CASES = [(name, 1.0) for name in THEORIES] + [(name, 0.9) for name in THEORIES if THEORIES[name].signs]
+OF_R = [name for name, theory in THEORIES.items() if not theory.resolves_pairs]
+CASES = [(name, 1.0) for name in OF_R] + [(name, 0.9) for name in OF_R if THEORIES[name].signs]
 
 
 def order(method, matrix, couplings, frequencies):

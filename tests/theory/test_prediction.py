@@ -12,7 +12,7 @@ from theory.plain_theory import circulant, network_of, onset_of, parabolic, rand
 
 MATRIX = random_matrix(0, 200, 0.3)
 NETWORK, ONSET, FREQUENCIES = network_of(MATRIX), onset_of(MATRIX), parabolic(0, 200)
-SIGNED = {"tat", "fda", "rotating", "fluctuation", "fluctuation_noise", "fluctuation_echo"}
+SIGNED = {"tat", "fda", "rotating", "fluctuation", "fluctuation_noise", "fluctuation_echo", "pair"}
 ODD = {
     "one edge": ([[0, 1], [0, 0]], set(THEORIES) - {"dpt"}),
     "acyclic": (np.tri(30, k=-1), set(THEORIES) - {"dpt"}),
@@ -41,8 +41,9 @@ def test_odd_networks_get_a_result_or_a_reason(name, method):
         assert str(refusal.value) == reason
         return
     curve = predict_curve(*arguments, frequencies=parabolic(0, network.nodes), distribution="parabola")
-    assert np.isfinite(curve.columns["r"]).all()
-    assert curve.columns["r"][0] == 0
+    order = curve.columns["r" if curve.coherence is None else "global_r"]
+    assert np.isfinite(order).all()
+    assert order[0] == (0 if curve.coherence is None else pytest.approx(network.nodes**-0.5))
     if curve.fields is not None:
         strength = abs(network.matrix).sum(axis=1)
         assert (np.abs(curve.fields[curve.columns["converged"]]) <= strength * (1 + 1e-12)).all()
@@ -54,10 +55,11 @@ def test_odd_networks_get_a_result_or_a_reason(name, method):
 @pytest.mark.parametrize("method", THEORIES)
 def test_rows_follow_the_callers_order(method):
     mixed = predict(NETWORK, method, ONSET * np.array([2, 0, 1.5, 2]), frequencies=FREQUENCIES)
-    alone = [predict(NETWORK, method, k, frequencies=FREQUENCIES).r[0] for k in mixed.coupling]
-    np.testing.assert_allclose(mixed.r, alone, atol=1e-7)
+    order = mixed["global_r" if THEORIES[method].resolves_pairs else "r"]
+    alone = [predict(NETWORK, method, k, frequencies=FREQUENCIES)[order.name][0] for k in mixed.coupling]
+    np.testing.assert_allclose(order, alone, atol=1e-7)
     assert list(mixed)[:5] == ["coupling", "r", "converged", "residual", "iterations"]
-    assert mixed.r[0] == mixed.r[3] != mixed.r[2] > 0
+    assert order[0] == order[3] != order[2] > 0
 
 
 @pytest.mark.parametrize("method", ["fda", "rotating", "tat"])

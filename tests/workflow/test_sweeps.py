@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from scipy import sparse
 
-from kuranet.pipeline.simulating import correlation
+from kuranet.pipeline.comparing import correlation
 from project import Project
 
 PAIRS = """
