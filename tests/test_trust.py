@@ -68,3 +68,30 @@ def test_a_dozen_inputs_get_a_note_that_names_the_theory_for_them():
     found = inspect(random(120, 12))
     assert not found.warnings
     assert "few inputs" in found.notes[0] and "fluctuation" in found.notes[0]
+
+
+RING = linalg.circulant(np.minimum(np.arange(120), 120 - np.arange(120)) <= 6) * 1.0
+
+
+@pytest.mark.parametrize(
+    ("matrix", "delay", "trust", "reason"),
+    [
+        (DENSE, 0, "high", "many inputs"),
+        (np.kron([[1, 1e-6], [1e-6, 1]], random(60, 20)), 0, "high", "or in several"),
+        (linalg.block_diag(DENSE, [[0]]), 0, "high", "many inputs"),
+        (random(120, 7), 0, "medium", "few inputs"),
+        (RING, 0, "low", "twist"),
+        (DENSE * np.random.default_rng(1).choice([-1, 1], DENSE.shape), 0, "low", "cancel"),
+        (random(120, 7) * np.exp(1j), 0, "low", "turn"),
+        (DENSE, 0.01, "medium", "delays"),
+        (DENSE, 0.05, "low", "delays are long"),
+    ],
+)
+def test_the_pair_theory_has_a_grade_of_its_own(matrix, delay, trust, reason):
+    for scale in (1, 1e-100):
+        found = inspect(matrix * scale, delay * (matrix != 0) if delay else None, distribution=Parabola(40))
+        assert found.pair_trust == trust and reason in found.pair_trust_reason
+
+
+def test_the_pair_theory_has_no_grade_beyond_its_size():
+    assert inspect(np.eye(501, k=1)).pair_trust is None

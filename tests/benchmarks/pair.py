@@ -10,12 +10,11 @@ import pandas as pd
 import kuranet
 from benchmarks.common import show, timed
 from benchmarks.varied import varied_network
+from kuranet.report.pairs import ALIKE
 
 RATIOS, NOISES, SEEDS = np.array([1.3, 2, 4, 8]), (0, 0.1), (1, 2)
-# The solver was tuned on other networks and on other draws of the frequencies.
-GENERATED = range(1000, 1054)
-# Where the phase locking of all pairs lies within this, there is nothing to correlate.
-ALIKE = 0.01
+# The solver and the grade were tuned on other networks, and on other draws of the frequencies.
+GENERATED = range(1170, 1278)
 SUBJECTS = ("NAP_001", "NAP_007", "101309", "102311", "102816")
 PUBLISHED = {
     "out.ucidata-gama": {},
@@ -64,6 +63,7 @@ def points(network, frequencies, couplings, noise, seed=0, duration=2000):
             "nodes": network.nodes,
             "noise": noise,
             "coupling": couplings,
+            "trust": kuranet.inspect_network(network, **given).pair_trust,
             "simulated": simulated,
             "error": curve.columns["global_r"] - simulated,
             "one_group": one_group - simulated,
@@ -113,6 +113,21 @@ def delayed(folder):
     )
 
 
+def fast(folder):
+    """The model of a brain's gamma rhythm, in which all nodes turn at 40 Hz."""
+    network = brain(folder, "102311")[0]
+    frequencies, couplings = (
+        np.full(network.nodes, 2 * np.pi * 40),
+        np.array([3, 10, 30, 100, 300]) / network.nodes,
+    )
+    return pd.concat(
+        points(network.with_delays(mean=delay / 1000), frequencies, couplings, 1, duration=200).assign(
+            name=f"{delay} ms"
+        )
+        for delay in (2, 4, 8, 16)
+    )
+
+
 def summary(table, *keys):
     table = table.assign(error=table.error.abs(), one_group=table.one_group.abs(), noise=table.noise > 0)
     rows = table.groupby([*keys, "noise"], sort=False).agg(
@@ -147,8 +162,10 @@ def cost(folder):
 
 
 def main():
-    summary(generated(), "name")
+    summary(table := generated(), "name")
+    summary(table.assign(noise=0), "trust")
     if folder := os.environ.get("KURANET_NETWORKS"):
-        summary(published(Path(folder)), "name")
-        summary(delayed(Path(folder)), "name")
+        summary(table := published(Path(folder)), "name")
+        summary(table.assign(noise=0), "trust")
+        summary(pd.concat([delayed(Path(folder)), fast(Path(folder))]), "name", "trust")
         cost(Path(folder))

@@ -19,7 +19,8 @@ from kuranet.analysis.onset import (
     reference_coupling,
     why_no_onset,
 )
-from kuranet.analysis.trust import effective_inputs, grade, grade_pair
+from kuranet.analysis.pair_trust import grade_pair
+from kuranet.analysis.trust import effective_inputs, grade
 from kuranet.distributions import Distribution
 from kuranet.errors import ConvergenceError, NotApplicableError
 from kuranet.model import Model

@@ -1,7 +1,7 @@
-"""Grades for the theories, from measurements that need no simulation. See docs/trust.md.
+"""A grade for the fluctuation theory, from measurements that need no simulation. See docs/trust.md.
 
-The logarithm of the fluctuation theory's error in r is taken to be a weighted sum of risks, each 0 for a
-benign network. tests/benchmarks/trust.py fits the weights to generated networks, and checks them on others.
+The logarithm of its error in r is taken to be a weighted sum of risks, each 0 for a benign network.
+tests/benchmarks/trust.py fits the weights to generated networks, and checks them on others.
 """
 
 from typing import TYPE_CHECKING
@@ -9,8 +9,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from kuranet.analysis.frequency_shape import irregular_shape
-from kuranet.analysis.onset import k0_of
-from kuranet.checks.limits import PAIR_NODES
 from kuranet.distributions import Floats
 from kuranet.model import Model
 from kuranet.network import Network
@@ -24,8 +22,6 @@ WEIGHTS = {"inputs": 0.64, "drivers": 1.58, "gap": 0.52, "core": 0.51, "cancelli
 MEDIUM, LOW = 0.008, 0.03
 # The largest networks of the fit. A larger one gets no credit for its size.
 MOST_NODES = 400
-# Where the pair theory's errors grow. The delay is the mean, times k0.
-PAIR_INPUTS, PAIR_GAP, PAIR_ALIGNMENT, PAIR_DELAY = 10, 0.15, 0.5, 2
 
 _REASONS = {
     "inputs": "nodes have few inputs, or a few heavy ones, so single neighbours matter",
@@ -81,22 +77,3 @@ def grade(found: "Inspection", model: Model) -> tuple[str, str]:
     if "more than one peak" in (irregular_shape(model.frequencies) or ""):
         return "medium", "the frequencies have more than one peak, and the theory follows only one group"
     return "high", "the network synchronizes as one group, in which no few nodes or edges decide"
-
-
-def grade_pair(found: "Inspection", model: Model) -> tuple[str, str] | tuple[None, None]:
-    """As ``grade``, for the pair theory's R and phase locking. None where that theory does not apply."""
-    beyond = {*model.traits.further} - {"uneven noise", "damping"}
-    if beyond or model.traits.looped or found.nodes > PAIR_NODES or not found.edges:
-        return None, None
-    few = found.effective_inputs < PAIR_INPUTS
-    if few and (found.gap or 0) < PAIR_GAP:
-        return "low", "few inputs and loosely tied parts allow twisted states, which the theory misses"
-    if (found.alignment or 0) < PAIR_ALIGNMENT:
-        return "low", _REASONS["cancelling"]
-    if model.network.delayed:
-        if (k0_of(model) or 0) * model.network.mean_delay > PAIR_DELAY:
-            return "low", "the delays are long beside the time in which phases drift apart"
-        return "medium", "with delays several states can be stable, and the theory finds only one"
-    if few:
-        return "medium", _REASONS["inputs"]
-    return "high", "nodes have many inputs that do not cancel, in one group or in several"

@@ -259,6 +259,12 @@ class Figure(Section):
     measures: list[str] | None = None
     extension: bool = False
 
+    @model_validator(mode="after")
+    def _drawable(self) -> "Figure":
+        if "pair" in (self.theories or ()) and self.kind not in ("overview", "map"):
+            raise ValueError(f"the kind {self.kind} draws r, which the pair theory does not give")
+        return self
+
 
 class Study(Section):
     """Each case, at each value of the sweep, is an example: the base with the case laid over it."""

@@ -101,7 +101,8 @@ def predict(
         adds ``onset``, which is ``corrected_onset`` if the couplings span it and else NaN. With hysteresis
         these are of the way up, and ``r_downward``, ``global_r_downward`` and so on of the way down.
         With ``pair``, ``r`` is NaN and each cell of ``phase_locking`` holds a matrix. Its R is a root mean
-        square over time, which a simulation gives as ``hypot(global_r, metastability)``.
+        square over time, which a simulation gives as ``hypot(global_r, metastability)``, and ``second_group``
+        is about the share of the nodes in the second largest group.
 
     Raises
     ------
