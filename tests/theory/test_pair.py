@@ -185,3 +185,22 @@ def test_refusals():
             frequencies=[0, 1],
             sets=["a", "b"],
         )
+
+
+@pytest.mark.parametrize(("nodes", "k"), [(3, 1.03), (6, 1.98), (12, 6.55)])
+def test_exact_for_a_locked_chain_whose_phases_spread_widely(nodes, k):
+    frequencies = np.linspace(-1, 1, nodes)
+    phases = np.append(0, np.arcsin(-frequencies.cumsum()[:-1] / k).cumsum())
+    curve = solve(np.eye(nodes, k=1) + np.eye(nodes, k=-1), k, frequencies)
+    assert curve.columns["converged"]
+    np.testing.assert_allclose(curve.coherence[0], np.exp(1j * (phases[:, None] - phases)), atol=1e-8)
+
+
+@pytest.mark.parametrize("delay", [1, 1.3])
+def test_a_strongly_coupled_group_with_a_delay_turns_at_a_stable_rate(delay):
+    couplings = np.array([2, 8, 12, 100])
+    curve = solve((1 - np.eye(20)) / 19, couplings, np.ones(20), delay * (1 - np.eye(20)))
+    rates = curve.mean_frequencies[:, 0]
+    np.testing.assert_allclose(curve.coherence, 1, atol=1e-6)
+    np.testing.assert_allclose(rates, 1 - couplings * np.sin(rates * delay), atol=1e-4)
+    assert (np.cos(rates * delay) > 0).all()

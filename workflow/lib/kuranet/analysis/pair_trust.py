@@ -26,16 +26,22 @@ def grade_pair(found: "Inspection", model: Model) -> tuple[str, str] | tuple[Non
     network, few = model.network, found.effective_inputs < FEW_INPUTS
     if has_twisted_states(network.without_loops()):
         return "low", "phases can lock in a twist round the network's long cycles, which the theory misses"
-    if (found.alignment or 0) < CANCELLING:
-        return "low", "attracting and repelling inputs partly cancel"
-    if few and abs(np.arctan2(found.leading_eigenvalue_imag or 0, found.leading_eigenvalue or 0)) > TURNING:
+    value = complex(found.leading_eigenvalue or 0, found.leading_eigenvalue_imag or 0)
+    # Where all repel all, the alignment is 1, but in the state that forms the inputs cancel.
+    weak = (network.signed or network.lagged) and abs(value) < network.total_weight / network.nodes / 4
+    if weak or (found.alignment or 0) < CANCELLING:
+        return "low", "a node's inputs partly cancel, as they repel or have phase lags"
+    if (turning := abs(np.angle(value)) > TURNING) and few:
         return "low", "nodes have few inputs, and phase lags or mixed signs make the pattern turn"
     if network.delayed:
         centre = model.distribution.centre if model.distribution else 0
-        rate = abs(centre if model.frequencies is None else np.median(model.frequencies))
-        if max(rate, k0_of(model)) / np.median(model.damping) * network.mean_delay > np.pi / 2:
+        rate = centre if model.frequencies is None else np.median(model.frequencies)
+        delay = network.mean_delay / np.median(model.damping)
+        if max(abs(rate * delay - np.angle(value)), abs(rate * delay), k0_of(model) * delay) > np.pi / 2:
             return "low", "the delays are long, so that a signal's phase moves far on its way"
         return "medium", "with delays several states can be stable, and the theory finds only one"
+    if turning:
+        return "medium", "with large phase lags several states can be stable, and the theory finds only one"
     if few:
         return "medium", "nodes have few inputs, or a few heavy ones, so single neighbours matter"
     return "high", "nodes have many inputs that do not cancel, in one group or in several"

@@ -147,7 +147,7 @@ def _run(
     }
     keys, asked, notes = layered(defaults, overlay, flags, seed, out)
     example = keys["examples"][EXAMPLE]
-    name_pair(example, asked, defaults["theories"], pair)
+    notes += name_pair(example, asked, defaults["theories"], pair)
     subject, run = load_subject(keys, given.typed, out), Run(out, keys)
     found = subject.found
     if pair:

@@ -15,14 +15,18 @@ CHEAP = 100
 
 def name_pair(
     example: dict[str, Any], asked: dict[str, Any], default: list[str], wanted: bool | None
-) -> None:
-    """Follow the flag. Without a simulation, only this theory can use sets or a connectivity."""
+) -> list[str]:
+    """Follow the flag, with a note if that overrules the config's theories."""
+    # Without a simulation, only this theory can use sets or a connectivity.
     needed = asked.get("simulate") is False and bool(asked.get("sets") or asked.get("connectivity"))
     if wanted is None and needed and "theories" not in asked:
         wanted = True
     # What is malformed is named when the config is checked.
     if wanted is not None and isinstance(names := asked.get("theories", default), list):
         example["theories"] = [name for name in names if name != "pair"] + ["pair"] * wanted
+        if "theories" in asked and ("pair" in names) != wanted:
+            return ["A flag changes the config's theories."]
+    return []
 
 
 def require_pair(subject: Subject) -> None:

@@ -95,7 +95,7 @@ class Graph:
             self.plan.examples[example],
             self.theory(example, realization, "pair").parameters,
         )
-        sweep = settings.couplings.values
+        sweep = [k for k in settings.couplings.values if k] or [0.0]
         spread = sorted({sweep[len(sweep) * sixths // 6] for sixths in (1, 3, 5)})
         couplings = {
             "unit": settings.couplings.unit,

@@ -23,7 +23,7 @@ def threads(plan: Plan, example: str) -> int:
 def pair_seconds(nodes: int, noisy: bool) -> float:
     """The usual time of the pair theory at one coupling. Noise saves most of Newton's steps."""
     size = nodes / 100
-    return float(0.005 + 0.055 * size**2.7 if noisy else 0.02 + 0.28 * size**3.5)
+    return float(0.005 + 0.055 * size**2.7 if noisy else 0.02 + 0.28 * size**4.2)
 
 
 def needs(plan: Plan, stage: str, examples: Iterable[str], attempt: int) -> tuple[int, int]:

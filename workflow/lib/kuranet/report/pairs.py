@@ -5,13 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from kuranet.report.phrases import counted, coupling, error, percent, present, when
+from kuranet.report.phrases import counted, coupling, error, present, when
 from kuranet.store.quantities import listed, sentence
 from kuranet.store.results import Results
-from kuranet.store.tables import POOR, beside_simulation, compared_points, with_rms, with_several_groups
+from kuranet.store.tables import POOR, beside_simulation, with_rms, with_several_groups
 
 # Where the phase locking of all pairs lies within this, there is nothing to correlate.
 ALIKE = 0.01
+POOR_LOCKING = 0.15
 
 
 def several_groups(results: Results) -> pd.DataFrame:
@@ -35,10 +36,9 @@ def describe_groups(results: Results) -> Iterator[str]:
     """``results`` must be at one value of each swept parameter."""
     if not (rows := several_groups(results)).empty:
         yield (
-            f"The pair theory finds several groups at {coupling(results, *rows['coupling'])}, with up to"
-            f" {percent(rows['second_group_mean'].max())} of the nodes in the second. There the local order"
-            " r is a poor measure: it counts only what turns with one group, so it depends on which that is."
-            " Go by the global order R and the phase locking, which need no such choice."
+            f"The pair theory finds several groups at {coupling(results, *rows['coupling'])}. There the local"
+            " order r is a poor measure: it counts only what turns with one group, so it depends on which"
+            " that is. Go by the global order R and the phase locking, which need no such choice."
         )
 
 
@@ -47,12 +47,12 @@ def describe_pair_errors(results: Results) -> Iterator[str]:
     curves = with_rms(results.order_parameter)
     if (solves := curves[curves["method"] == "pair"]).empty:
         return
-    rows = beside_simulation(curves, results.swept, "rms_r").query("method == 'pair'")
-    if len(errors := (rows["rms_r"] - rows["simulated"])[compared_points(rows)].abs()):
+    rows = beside_simulation(curves, results.swept, "rms_r").query("method == 'pair' and coupling > 0")
+    if len(errors := (rows["rms_r"] - rows["simulated"]).abs()):
         yield (
             f"The pair theory's R is off the simulation's by {error(errors.mean())} on average and by"
-            f" {error(errors.max())} at most, over {counted(len(errors), 'point')} with both taken as a"
-            " root mean square."
+            f" {error(errors.max())} at most, over {counted(len(errors), 'point')} with k above 0. Both"
+            " are taken as a root mean square."
         )
         yield when(errors.mean() > POOR, "That is a poor match in R.")
     if failed := int((~solves["converged"]).sum()):
@@ -69,16 +69,22 @@ def _locking(results: Results) -> Iterator[str]:
     both = results.pairs.merge(
         results.phase_locking, on=["coupling", "node", "other"], suffixes=("", "_seen")
     )
-    found = []
+    found, errors = [], []
     for strength, rows in both[both["node"] != both["other"]].groupby("coupling"):
         told, seen = rows["phase_locking"], rows["phase_locking_seen"]
         remarks = [f"correlation {told.corr(seen):.2f}"] if min(np.ptp(told), np.ptp(seen)) > ALIKE else []
         remarks += ["not converged"] * (not rows["converged"].all())
+        errors.append((told - seen).abs().mean())
         found.append(
-            f"{error((told - seen).abs().mean())} at k = {results.units.span('coupling', [strength])}"
+            f"{error(errors[-1])} at k = {results.units.span('coupling', [strength])}"
             + when(remarks, f" ({'; '.join(remarks)})")
         )
     if found:
         yield sentence(
             f"on average, its phase locking of two nodes is off the recorded one by {listed(found)}"
+        )
+    if max(errors, default=0) > POOR_LOCKING:
+        yield (
+            "That is a poor match in phase locking. The theory is for an endless time with at least a trace"
+            " of noise, so a short recording, or one of equal frequencies, can be far more locked."
         )

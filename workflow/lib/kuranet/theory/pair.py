@@ -1,28 +1,40 @@
 """The pair theory: the coherence of every pair of nodes. It needs no frame, and so allows several groups."""
 
+from contextlib import suppress
+
 import numpy as np
 
+from kuranet.analysis.full_locking import full_locking_coupling, locked_phases
 from kuranet.curve import Curve
 from kuranet.distributions import Floats
-from kuranet.theory.closure.equations import Closure, Matrix
-from kuranet.theory.closure.solver import solve_closure
+from kuranet.errors import ConvergenceError, NotApplicableError
+from kuranet.theory.closure.equations import Closure, Matrix, State
+from kuranet.theory.closure.solver import Solved, solve_closure
+from kuranet.theory.frame import Frame
 from kuranet.theory.problem import Problem
 
 
 def solve(problem: Problem) -> Curve:
-    """Each coupling starts from C = I, so that its result does not depend on the others."""
+    """Each coupling is solved on its own, so that its result does not depend on the others."""
     network, centre = problem.network, float(np.median(problem.frequencies))
     weights, delays = network.matrix.toarray().astype(complex) / 2, None
+    noise, count = np.zeros(network.nodes) + problem.model.diffusion, len(problem.couplings)
+    starts = np.full(count, centre)
     if network.delayed:
         assert network.delays is not None
-        delays = network.delays.toarray()
+        delays, frame = network.delays.toarray(), Frame(problem)
         weights *= np.exp(-1j * centre * delays)
-    noise, count = np.zeros(network.nodes) + problem.model.diffusion, len(problem.couplings)
+        strengths = problem.couplings[coupled := problem.couplings > 0]
+        starts[coupled] = frame.rates(frame.first_states(np.append(frame.start, 0), strengths), strengths)
     coherence, rates = np.empty((count, *weights.shape), complex), np.empty((count, network.nodes))
     residuals, steps = np.empty(count), np.empty(count, np.int64)
-    for row, coupling in enumerate(problem.couplings):
+    for row, (coupling, phases) in enumerate(zip(problem.couplings, _locked_phases(problem), strict=True)):
         closure, unit = Closure(coupling * weights, delays, problem.frequencies - centre, noise).in_own_unit()
-        state, residuals[row], steps[row] = solve_closure(closure, problem.tolerance, problem.max_iterations)
+        state, residuals[row], steps[row] = (
+            solve_closure(closure, (starts[row] - centre) / unit, problem.tolerance, problem.max_iterations)
+            if phases is None
+            else _locked(closure, phases)
+        )
         coherence[row], rates[row] = state.coherence, centre + unit * closure.rates(state.pulls)
         np.fill_diagonal(coherence[row], 1)
     global_r = _root_mean(coherence)
@@ -36,6 +48,29 @@ def solve(problem: Problem) -> Curve:
         phase_locking=np.minimum(np.abs(coherence), 1),
         coherence=coherence,
     )
+
+
+def _locked_phases(problem: Problem) -> list[Floats | None]:
+    """For each coupling, the stable state with all nodes locked, if there is one and no noise.
+
+    It solves the closure. But where its phases spread widely, the closure's own motion would leave it.
+    """
+    found: list[Floats | None] = [None] * len(problem.couplings)
+    weakest = np.inf
+    with suppress(NotApplicableError, ConvergenceError):
+        weakest = (
+            np.inf if problem.model.noise else full_locking_coupling(problem.network, problem.frequencies)
+        )
+    for row in np.flatnonzero(problem.couplings > weakest):
+        with suppress(NotApplicableError, ConvergenceError):
+            found[row] = locked_phases(problem.network, problem.frequencies, problem.couplings[row])[0]
+    return found
+
+
+def _locked(closure: Closure, phases: Floats) -> Solved:
+    coherence = np.exp(1j * (phases[:, None] - phases))
+    state = State(closure, coherence, np.vecdot(closure.weights, coherence), 0)
+    return Solved(state, state.residual, 0)
 
 
 def _root_mean(coherence: Matrix) -> Floats:

@@ -27,10 +27,13 @@ class Solved(NamedTuple):
     steps: int
 
 
-def solve_closure(closure: Closure, tolerance: float, max_steps: int) -> Solved:
-    """Every state on the way has a Hermitian, positive C with a unit diagonal."""
+def solve_closure(closure: Closure, shift: float, tolerance: float, max_steps: int) -> Solved:
+    """Every state on the way has a Hermitian, positive C with a unit diagonal.
+
+    Each node starts at its own frequency plus ``shift``, which with delays decides between several rates.
+    """
     nodes = len(closure.noise)
-    state = State(closure, np.eye(nodes, dtype=complex), np.zeros(nodes, complex), FIRST_NOISE)
+    state = State(closure, np.eye(nodes, dtype=complex), np.full(nodes, -0.5j * shift), FIRST_NOISE)
     state, whole, history = _relaxed(state), True, list[float]()
     best = Solved(state, np.inf, 0)
     for steps in range(max_steps + 1):
@@ -56,6 +59,8 @@ def _relaxed(state: State) -> State:
     step = 1 / (
         np.abs(closure.weights).sum(axis=1).mean() + closure.spread + max(closure.noise.mean(), state.floor)
     )
+    # A node that speeds up hears older phases, which brakes it. A plain step would overshoot by as much.
+    braking = 0 if closure.delays is None else 2 * (np.abs(closure.weights) * closure.delays).sum(axis=1)
     for _ in range(STEPS_IN_TIME):
         # NumPy's inverse would work in float64.
         resolvent = linalg.inv(identity - (step * state.generator).astype(np.complex64), check_finite=False)
@@ -64,7 +69,8 @@ def _relaxed(state: State) -> State:
             turn @ state.coherence.astype(np.complex64) @ turn.conj().T
             + (resolvent * sources) @ resolvent.conj().T
         )
-        pulls = (state.pulls + np.vecdot(state.couplings, coherence)) / 2
+        change = np.vecdot(state.couplings, coherence) - state.pulls
+        pulls = state.pulls + change.real / 2 + 1j * change.imag / (2 + braking)
         last, state = state, replace(state, coherence=coherence, pulls=pulls)
         if np.abs(coherence - last.coherence).max() < AT_REST:
             break
