@@ -11,15 +11,18 @@ from scipy.sparse.linalg import LinearOperator, gmres
 from kuranet.distributions import Floats
 from kuranet.theory.closure.equations import Matrix, State
 
-RANK = 8  # of the kernel in the preconditioner, beside its diagonal
 KRYLOV_STEPS = 40
 KRYLOV_TOLERANCE = 0.01
 
 
 class Linearized:
-    """The equations about one state, as an implicit step in time that lengthens as the error falls."""
+    """The equations about one state, as an implicit step in time that lengthens as the error falls.
 
-    def __init__(self, state: State) -> None:
+    ``rank`` is that of the kernel in the preconditioner, beside its diagonal. ``products`` counts GMRES's.
+    """
+
+    def __init__(self, state: State, rank: int) -> None:
+        self.rank, self.products = rank, 0
         self.nodes, self.slopes = len(state.pulls), state.sources[1]
         # A chain of equal nodes has too few eigenvectors. A shake far below the error completes them.
         shake = np.random.default_rng(0).standard_normal((self.nodes,) * 2) / np.sqrt(self.nodes)
@@ -71,6 +74,7 @@ class Linearized:
         return np.append(np.vecdot(self.modes, rows).real, np.vecdot(self.heard, rows).imag)
 
     def _jacobian(self, change: Floats) -> Floats:
+        self.products += 1
         found = self._errors(self._response(change))
         found[self.nodes :] += self.direct @ change[self.nodes :]
         return found
@@ -100,7 +104,7 @@ class Linearized:
         """Cholesky's first columns, for the modes that weigh most in C, and the diagonal that they leave."""
         weights = np.abs(np.einsum("ij,ji->i", self.inverse, self.spread))
         rest, columns = self.kernel.diagonal().real, np.zeros((0, self.nodes), complex)
-        for count in range(min(RANK, self.nodes)):
+        for count in range(min(self.rank, self.nodes)):
             pivot = np.argmax(rest * weights if count else weights)
             if not rest[pivot] > 0:
                 break

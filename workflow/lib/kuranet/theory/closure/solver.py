@@ -16,6 +16,7 @@ FIRST_NOISE = 0.03
 STEPS_IN_TIME = 30
 AT_REST = 3e-3  # a step in time that moves C by less is the last
 CORRECTIONS = 6  # of one linearization, whose eigenvectors cost far more than a correction
+FIRST_RANK = 8
 PATIENCE = 40  # steps in which the residual must halve
 
 
@@ -34,7 +35,7 @@ def solve_closure(closure: Closure, shift: float, tolerance: float, max_steps: i
     """
     nodes = len(closure.noise)
     state = State(closure, np.eye(nodes, dtype=complex), np.full(nodes, -0.5j * shift), FIRST_NOISE)
-    state, whole, history = _relaxed(state), True, list[float]()
+    state, whole, rank, history = _relaxed(state), True, FIRST_RANK, list[float]()
     best = Solved(state, np.inf, 0)
     for steps in range(max_steps + 1):
         if (residual := replace(state, floor=0).residual) < best.residual:
@@ -49,7 +50,10 @@ def solve_closure(closure: Closure, shift: float, tolerance: float, max_steps: i
             state = replace(
                 state, floor=max(min(state.floor, max(0.3 * state.error, lowest)), tolerance / 10)
             )
-        state, whole = _towards(state, _corrected(state, tolerance))
+        linearized = Linearized(state, rank)
+        state, whole = _towards(state, _corrected(state, linearized, tolerance))
+        # Each free node or small group needs a rank of its own, which costs about two products.
+        rank = rank * 3 // 2 if linearized.products > 3 * rank else rank
     return best._replace(steps=steps)
 
 
@@ -79,9 +83,8 @@ def _relaxed(state: State) -> State:
     return replace(state, coherence=_with_unit_diagonal(coherence + coherence.conj().T + 1e-4 * identity))
 
 
-def _corrected(state: State, tolerance: float) -> State:
+def _corrected(state: State, linearized: Linearized, tolerance: float) -> State:
     """Newton's step, and more with the same Jacobian for as long as each halves the error."""
-    linearized = Linearized(state)
     enough = max(tolerance, state.floor * (state.floor > state.closure.noise.min())) / 10
     for count in range(CORRECTIONS):
         coherence, pulls = linearized.step(state)
