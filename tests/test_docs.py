@@ -5,6 +5,7 @@ import re
 import shlex
 import subprocess
 import sys
+from functools import cache
 from importlib import import_module
 
 import pytest
@@ -50,21 +51,20 @@ def sessions(page):
     return [entry.split("\n", 1) for entry in re.split(r"^\$ ", text, flags=re.MULTILINE)[1:]]
 
 
-@pytest.mark.parametrize(
-    "page", [ROOT / "README.md", ROOT / "docs" / "tutorial.md"], ids=lambda page: page.name
-)
-def test_the_first_steps_print_what_the_page_shows(page, tmp_path, monkeypatch):
+def test_the_first_steps_print_what_the_pages_show(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    commands = sessions(page)
-    assert commands
-    for line, shown in commands:
-        words = shlex.split(line, comments=True)
-        done = subprocess.run([sys.executable, "-m", *words], capture_output=True, text=True)
-        assert done.returncode == 0, done.stderr
-        assert doctest.OutputChecker().check_output(shown or "...", done.stdout, doctest.ELLIPSIS), (
-            done.stdout
-        )
-    assert not doctest.testfile(str(page), module_relative=False).failed
+    # Both pages begin with the same commands.
+    run = cache(lambda *words: subprocess.run([sys.executable, "-m", *words], capture_output=True, text=True))
+    for page in (ROOT / "README.md", ROOT / "docs" / "tutorial.md"):
+        commands = sessions(page)
+        assert commands
+        for line, shown in commands:
+            done = run(*shlex.split(line, comments=True))
+            assert done.returncode == 0, done.stderr
+            assert doctest.OutputChecker().check_output(shown or "...", done.stdout, doctest.ELLIPSIS), (
+                done.stdout
+            )
+        assert not doctest.testfile(str(page), module_relative=False).failed
 
 
 def test_public_functions_explain_their_keywords():

@@ -2,7 +2,14 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from kuranet.store.tables import compare, crossing, locking_couplings, rank_theories, summarize
+from kuranet.store.tables import (
+    compare,
+    crossing,
+    locking_couplings,
+    rank_theories,
+    summarize,
+    with_several_groups,
+)
 
 
 def curves(**r_by_method):
@@ -90,3 +97,10 @@ def test_a_theory_gains_nothing_by_failing_or_by_covering_less():
 
 def test_without_a_simulation_nothing_is_ranked():
     assert rank_theories(curves(tat=[[0, 0.5, 0.8]])).empty
+
+
+def test_passing_clusters_near_the_onset_are_not_several_groups():
+    ratios, seconds = [0, 0.5, 0.9, 1.5, 2, 8, np.nan], [0.5, 0.3, 0.13, 0.13, 0.08, 0.06, 0.3]
+    summary = pd.DataFrame({"coupling": range(7), "k_over_kc": ratios, "second_group_mean": seconds})
+    assert with_several_groups(summary, nodes=100)["coupling"].tolist() == [1, 4, 6]
+    assert with_several_groups(summary, nodes=4).empty

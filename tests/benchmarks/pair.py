@@ -13,7 +13,7 @@ from benchmarks.varied import varied_network
 from kuranet.report.pairs import ALIKE
 
 RATIOS, NOISES, SEEDS = np.array([1.3, 2, 4, 8]), (0, 0.1), (1, 2)
-# The solver and the grade were tuned on other networks, and on other draws of the frequencies.
+# The solver and the grade were tuned on other generated networks.
 GENERATED = range(1170, 1278)
 SUBJECTS = ("NAP_001", "NAP_007", "101309", "102311", "102816")
 PUBLISHED = {
@@ -144,7 +144,7 @@ def summary(table, *keys):
 
 
 def cost(folder):
-    """The least of five tries each. ``record`` keeps the phases at a scanner's rate."""
+    """The least of 15 tries each. ``record`` keeps the phases at a scanner's rate."""
     network, frequencies = brain(folder, "101309")
     rows = []
     for strength, noise in ((0.2, 0.045), (0.4, 0.045), (0.6, 0.045), (1.5, 0.45)):
@@ -152,12 +152,18 @@ def cost(folder):
         coupling, length = strength / network.nodes, {"transient": 0, "duration": 4000}
         runs = {
             "pair": partial(kuranet.predict_curve, method="pair", couplings=coupling),
+            "rough": partial(kuranet.predict_curve, method="pair", couplings=coupling, tolerance=0.01),
             "record": partial(kuranet.record, coupling=coupling, times=np.arange(0, 4000, 0.72)),
             "simulate": partial(kuranet.simulate, couplings=coupling, phase_locking=True, **length),
         }
-        seconds = {name: min(timed(run, **given)[0] for _ in range(5)) for name, run in runs.items()}
-        ratios = {f"{name} / pair": seconds[name] / seconds["pair"] for name in ("record", "simulate")}
-        rows.append({"N k": strength, "D": noise} | seconds | ratios)
+        seconds = {name: min(timed(run, **given)[0] for _ in range(15)) for name, run in runs.items()}
+        ratios = {
+            f"{a} / {b}": seconds[a] / seconds[b] for b in ("pair", "rough") for a in ("record", "simulate")
+        }
+        exact, rough = (runs[name](**given).coherence for name in ("pair", "rough"))
+        rows.append(
+            {"N k": strength, "D": noise} | seconds | ratios | {"rough C off by": abs(rough - exact).max()}
+        )
     show(rows)
 
 

@@ -48,10 +48,12 @@ def with_rms(curves: pd.DataFrame) -> pd.DataFrame:
 
 
 def with_several_groups(summary: pd.DataFrame, nodes: int) -> pd.DataFrame:
-    """The pair theory's rows at which a second group holds a tenth of the nodes, and more than one or two."""
+    """The pair theory's rows at which a second group is large, and more than a node or two."""
     if "second_group_mean" not in summary:
         return summary.iloc[:0]
-    return summary[(summary["second_group_mean"] >= 0.1 + 1.5 / nodes) & (summary["coupling"] > 0)]
+    # Near the onset, any small network has passing clusters of over a tenth of its nodes.
+    least = np.where(summary["k_over_kc"] >= 2, 0.05, 0.2) + 1.5 / nodes
+    return summary[(summary["second_group_mean"] >= least) & (summary["coupling"] > 0)]
 
 
 def within_validity(summary: pd.DataFrame) -> pd.DataFrame:
