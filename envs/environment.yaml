@@ -19,5 +19,6 @@ dependencies:
   - rich>=13
   - scipy>=1.15
   - snakemake-minimal>=9.27,<9.28
+  - threadpoolctl>=3.5
   - typer>=0.21
   - xlrd>=2.0.1

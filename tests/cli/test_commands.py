@@ -91,7 +91,16 @@ def test_another_input_is_replaced_only_when_asked(kuranet, inputs, tmp_path):
     options = ("--out", tmp_path, *SMALL, "--theory-only")
     kuranet("analyze", inputs / "unordered_ids.txt", *options)
     first = table(tmp_path, "order_parameter")
-    assert set(first["method"]) == {"tat", "fda", "dmft", "dpt", "dmft_expansion", "rotating", "fluctuation"}
+    assert set(first["method"]) == {
+        "tat",
+        "fda",
+        "dmft",
+        "dpt",
+        "dmft_expansion",
+        "rotating",
+        "fluctuation",
+        "pair",
+    }
     assert "--force" in kuranet("analyze", inputs / "all_repulsive.csv", *options, status=2)
     assert "--force" in kuranet("analyze", inputs / "unordered_ids.txt", *options, "--undirected", status=2)
     assert "--force" in kuranet("reproduce", "--out", tmp_path, status=2)
@@ -113,4 +122,4 @@ def test_the_same_command_finishes_a_killed_run(kuranet, inputs, tmp_path):
     with (tmp_path / ".kuranet" / "lock").open() as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)  # waits until Snakemake is gone too
     assert "complex" in kuranet(*arguments)
-    assert table(tmp_path, "order_parameter")["r"].notna().all()
+    assert table(tmp_path, "order_parameter").query("method != 'pair'")["r"].notna().all()

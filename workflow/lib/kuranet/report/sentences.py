@@ -177,7 +177,8 @@ def _unsettled(results: Results) -> Iterator[str]:
         points = counted(len(rows), "point")
         yield f"The theory has no answer at {count:,} of its {points}{_slipping(results)}."
     elif count := int((~settled(rows)).sum()):
-        what = "The simulation did not settle" if results.simulated else "The theory did not converge"
+        theory = "The theory" if several_groups(results).empty else "The theory of r"
+        what = "The simulation did not settle" if results.simulated else f"{theory} did not converge"
         yield f"{what} at {count:,} of its {counted(len(rows), 'point')}, which the means include."
 
 

@@ -3,6 +3,7 @@
 from contextlib import suppress
 
 import numpy as np
+from threadpoolctl import ThreadpoolController
 
 from kuranet.analysis.full_locking import full_locking_coupling, locked_phases
 from kuranet.curve import Curve
@@ -14,6 +15,8 @@ from kuranet.theory.frame import Frame
 from kuranet.theory.problem import Problem
 
 
+# NumPy and SciPy each bring a pool of threads. Used in turn, the two made a solve up to ten times slower.
+@ThreadpoolController().wrap(limits=1, user_api="blas")
 def solve(problem: Problem) -> Curve:
     """Each coupling is solved on its own, so that its result does not depend on the others."""
     network, centre = problem.network, float(np.median(problem.frequencies))
