@@ -1,5 +1,8 @@
 """The pair theory: the limits in which it is exact, what holds of any solution, and what it refuses."""
 
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -204,3 +207,15 @@ def test_a_strongly_coupled_group_with_a_delay_turns_at_a_stable_rate(delay):
     np.testing.assert_allclose(curve.coherence, 1, atol=1e-6)
     np.testing.assert_allclose(rates, 1 - couplings * np.sin(rates * delay), atol=1e-4)
     assert (np.cos(rates * delay) > 0).all()
+
+
+def test_a_solve_needs_no_pandas_which_a_job_on_a_cluster_runs_without():
+    code = """
+import sys
+sys.modules["pandas"] = None
+from kuranet import Network, predict_curve
+network = Network.from_matrix([[0, 1], [1, 0]], rows="targets")
+print(*predict_curve(network, "pair", [0.4, 2], frequencies=[0, 1]).phase_locking[:, 0, 1].round(4))
+"""
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert done.stdout.split() == ["0.5", "1.0"], done.stderr

@@ -1,6 +1,7 @@
 """The weakest coupling at which all nodes turn at one rate, found by lowering k from infinity."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from copy import copy
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -86,23 +87,34 @@ def locked_phases(network: Network, frequencies: Floats, coupling: float) -> tup
 
     Returns its phases, and the couplings at which it ends and at which the state of strong coupling does.
     """
-    equations, _, at_one = _equations(network, frequencies)
-    load, paths = at_one / coupling, _paths(equations, bool(at_one))
-    for _, _, first, (state, end, _) in sorted(
-        (slips, n, path[0][1], leg) for n, path in enumerate(paths) for slips, leg in enumerate(path)
-    ):
-        if end > load or not at_one:
-            with np.errstate(all="ignore"):
-                found = equations.solve(
-                    load, _follow(equations, state, load, watch=False)[1].phases, steps=16
-                )
-            if not (found and equations.is_stable(found)):
-                raise ConvergenceError(f"the locked state could not be followed to coupling {coupling:g}")
-            return np.angle(np.exp(1j * found.phases)), at_one / end, at_one / first
-    raise NotApplicableError(
-        f"there is no stable locked state at coupling {coupling:g}: these frequencies need a coupling above "
-        f"{at_one / max(path[-1][1] for path in paths):.6g}"
-    )
+    return locked_states(network, frequencies)(coupling)
+
+
+def locked_states(network: Network, frequencies: Floats) -> Callable[[float], tuple[Floats, float, float]]:
+    """``locked_phases`` for any coupling, from one search for the states."""
+    searched, _, at_one = _equations(network, frequencies)
+    paths = _paths(searched, bool(at_one))
+
+    def at(coupling: float) -> tuple[Floats, float, float]:
+        # The copy gives each coupling the same allowance of work.
+        equations, load = copy(searched), at_one / coupling
+        for _, _, first, (state, end, _) in sorted(
+            (slips, n, path[0][1], leg) for n, path in enumerate(paths) for slips, leg in enumerate(path)
+        ):
+            if end > load or not at_one:
+                with np.errstate(all="ignore"):
+                    found = equations.solve(
+                        load, _follow(equations, state, load, watch=False)[1].phases, steps=16
+                    )
+                if not (found and equations.is_stable(found)):
+                    raise ConvergenceError(f"the locked state could not be followed to coupling {coupling:g}")
+                return np.angle(np.exp(1j * found.phases)), at_one / end, at_one / first
+        raise NotApplicableError(
+            f"there is no stable locked state at coupling {coupling:g}: these frequencies need a coupling "
+            f"above {at_one / max(path[-1][1] for path in paths):.6g}"
+        )
+
+    return at
 
 
 def _equations(network: Network, natural: Floats) -> tuple[Equations, sparse.csr_array, float]:

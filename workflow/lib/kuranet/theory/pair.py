@@ -5,7 +5,7 @@ from contextlib import suppress
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from kuranet.analysis.full_locking import full_locking_coupling, locked_phases
+from kuranet.analysis.full_locking import locked_states
 from kuranet.curve import Curve
 from kuranet.distributions import Floats
 from kuranet.errors import ConvergenceError, NotApplicableError
@@ -59,14 +59,13 @@ def _locked_phases(problem: Problem) -> list[Floats | None]:
     It solves the closure. But where its phases spread widely, the closure's own motion would leave it.
     """
     found: list[Floats | None] = [None] * len(problem.couplings)
-    weakest = np.inf
+    if problem.model.noise:
+        return found
     with suppress(NotApplicableError, ConvergenceError):
-        weakest = (
-            np.inf if problem.model.noise else full_locking_coupling(problem.network, problem.frequencies)
-        )
-    for row in np.flatnonzero(problem.couplings > weakest):
-        with suppress(NotApplicableError, ConvergenceError):
-            found[row] = locked_phases(problem.network, problem.frequencies, problem.couplings[row])[0]
+        state_at = locked_states(problem.network, problem.frequencies)
+        for row in np.flatnonzero(problem.couplings):
+            with suppress(NotApplicableError, ConvergenceError):
+                found[row] = state_at(problem.couplings[row])[0]
     return found
 
 
