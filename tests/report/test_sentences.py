@@ -109,6 +109,14 @@ def test_the_best_theory_leads_and_failures_are_named(store):
     assert "trust in the rotating theory is low: nodes have few inputs." in text
 
 
+def test_the_worst_grade_names_a_theory_only_if_it_is_of_one(store):
+    grades = [
+        {"trust": "high", "trust_reason": "one group", "best_theory": "fluctuation"},
+        {"trust": "low", "trust_reason": "inertia", "best_theory": None},
+    ]
+    assert "trust in the theory is low at worst: inertia." in said(store(sweep(), grades))
+
+
 def test_a_map_is_told_in_its_own_units_and_without_control_characters(brain):
     text = said(brain)
     assert "The metastability runs from 0.05 to 0.25" in text

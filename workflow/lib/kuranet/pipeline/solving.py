@@ -34,7 +34,9 @@ def solve_pairs(
     """The pair theory's C, as one row for each coupling and each ordered pair of nodes."""
     drawn = open_realization(network, frequencies)
     axis, names = coupling_columns(job, drawn), pa.array(drawn.network.labels)
-    curve = predict_model(drawn.model, "pair", axis["coupling"], **job["settings"])
+    # As for the curve, since with delays and mixed signs the seed can choose between states.
+    seed = derive_seed(job["seed"], example, realization, "pair")
+    curve = predict_model(drawn.model, "pair", axis["coupling"], seed=seed, **job["settings"])
     assert (
         curve.coherence is not None and curve.phase_locking is not None and curve.mean_frequencies is not None
     )

@@ -93,20 +93,20 @@ def _map(results: Results) -> Iterator[str]:
 
 
 def _trust(results: Results) -> Iterator[str]:
-    networks, graded = results.networks, present(results.networks, "best_theory")
-    subject = next((theory_name(name) for name in graded if name in THEORIES), "the theory")
+    networks = results.networks
     judged = "For r, judged" if present(networks, "pair_trust") else "Judged"
     unused = when(not (results.summary["method"] == "pair").any(), ", which was not run,")
-    leads = {
-        "trust": f"{judged} from the network alone, trust in {subject}",
-        "pair_trust": f"For R and phase locking, trust in the pair theory{unused}",
-    }
-    for column, lead in leads.items():
-        if grades := present(networks, column):
-            worst = networks[networks[column] == min(grades, key=GRADES.index)].iloc[0]
-            varies = when(len(set(grades)) > 1, " at worst")
-            reason = _continued(worst[f"{column}_reason"])
-            yield sentence(f"{lead} is {worst[column]}{varies}: {reason}")
+    for column in ("trust", "pair_trust"):
+        if not (grades := present(networks, column)):
+            continue
+        worst = networks[networks[column] == min(grades, key=GRADES.index)].iloc[0]
+        if column == "trust":
+            subject = theory_name(name) if (name := worst.get("best_theory")) in THEORIES else "the theory"
+            lead = f"{judged} from the network alone, trust in {subject}"
+        else:
+            lead = f"For R and phase locking, trust in the pair theory{unused}"
+        varies = when(len(set(grades)) > 1, " at worst")
+        yield sentence(f"{lead} is {worst[column]}{varies}: {_continued(worst[f'{column}_reason'])}")
 
 
 def _continued(text: str) -> str:
