@@ -122,4 +122,5 @@ def test_the_same_command_finishes_a_killed_run(kuranet, inputs, tmp_path):
     with (tmp_path / ".kuranet" / "lock").open() as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)  # waits until Snakemake is gone too
     assert "complex" in kuranet(*arguments)
-    assert table(tmp_path, "order_parameter").query("method != 'pair'")["r"].notna().all()
+    curves = table(tmp_path, "order_parameter")
+    assert curves["r"].where(curves["method"] != "pair", curves["global_r"]).notna().all()

@@ -13,6 +13,7 @@ from kuranet.cli.numbers import spaced
 from kuranet.cli.subject import Subject
 from kuranet.errors import ConvergenceError, NotApplicableError
 from kuranet.model import Model
+from kuranet.pipeline.config import three_across
 from kuranet.pipeline.describing import FULL_LOCKING_EDGES
 from kuranet.store.files import UNMARKED, mark_of, read_metadata
 
@@ -93,7 +94,7 @@ def recorded_couplings(sweep: dict[str, Any], unit: float | None) -> list[float]
         wanted = (0.5 * scale, 1.2 * scale, max(3 * scale, 0.3 * values[-1]))
         if len(chosen := {min(values, key=lambda k: abs(k - near)) for near in wanted}) == len(wanted):
             return sorted(chosen)
-    return sorted({values[len(values) * sixths // 6] for sixths in (1, 3, 5)})
+    return three_across(values)
 
 
 def _rounded(value: float) -> float:

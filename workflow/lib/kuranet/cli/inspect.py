@@ -93,11 +93,10 @@ def describe(given: Input, subject: "Subject", onset: bool = True) -> str:
 
 
 def _advice(found: "Inspection") -> str | None:
-    measures = {
-        f"{found.best_theory} for r": found.best_theory,
-        "pair for R and phase locking": found.pair_trust,
-    }
-    return "; ".join(filter(measures.get, measures)) or None
+    advice = [f"{found.best_theory} for r"] if found.best_theory else []
+    if found.pair_trust:
+        advice.append("pair for R and phase locking")
+    return "; ".join(advice) or None
 
 
 def _frequencies(subject: "Subject") -> str:

@@ -16,7 +16,7 @@ from kuranet.report.phrases import present, when
 from kuranet.report.stability import has_stability, weakest_table
 from kuranet.store.quantities import listed, sentence
 from kuranet.store.results import Results, open_results
-from kuranet.store.tables import SET_R, branches, within_validity
+from kuranet.store.tables import branches, set_measures, within_validity
 
 WIDTH = 110
 FIRST_FEW = 3
@@ -109,8 +109,7 @@ def _curve(results: Results) -> str:
 
 
 def _set_headings(results: Results) -> dict[str, str]:
-    sets = sorted(name[:-5] for name in results.summary if name.startswith(SET_R) and name.endswith("_mean"))
-    return {name: results.units.name(name) for name in sets[:FIRST_FEW]}
+    return {name: results.units.name(name) for name in sorted(set_measures(results.summary))[:FIRST_FEW]}
 
 
 def _by_pair(results: Results) -> Iterator[str]:

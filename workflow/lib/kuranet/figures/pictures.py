@@ -17,7 +17,7 @@ from kuranet.figures.overview import coupling_axis, draw_errors, draw_measure, o
 from kuranet.figures.style import GREY, Sheet, styled
 from kuranet.store.quantities import number
 from kuranet.store.results import Results
-from kuranet.store.tables import SET_R
+from kuranet.store.tables import SET_R, set_measures
 
 STYLE = {"screen": True, "font_size": 9, "column_width": 3.4, "dpi": 120}
 WIDTH = 6.8
@@ -92,7 +92,7 @@ def plot_sets(results: Results) -> Figure:
     """
     results = results.first
     rows = results.summary[results.summary["method"].isin(["simulation", "pair"])].dropna(axis=1, how="all")
-    if not (sets := [name[:-5] for name in rows if name.startswith(SET_R) and name.endswith("_mean")]):
+    if not (sets := set_measures(rows)):
         raise NotApplicableError("this run simulated no sets of nodes")
     with _drawing(results, 1, legend=3) as (sheet, figure, (axes,)):
         x, rows = coupling_axis(sheet, axes, rows)

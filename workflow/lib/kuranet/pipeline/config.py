@@ -97,6 +97,12 @@ class Couplings(Section):
     values: Strengths
 
 
+def three_across(values: list[float]) -> list[float]:
+    """Up to three of the ascending couplings, from across those above 0."""
+    values = [k for k in values if k] or [0.0]
+    return sorted({values[len(values) * sixths // 6] for sixths in (1, 3, 5)})
+
+
 class Sweep(Section):
     key: Annotated[str, Field(pattern=r"^\w+(\.\w+)?$")]
     values: Annotated[list[int | float], Field(min_length=1, max_length=REALIZATIONS)]

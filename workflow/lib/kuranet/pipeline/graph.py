@@ -7,6 +7,7 @@ from math import ceil
 from typing import Any
 
 from kuranet.errors import InputError
+from kuranet.pipeline.config import three_across
 from kuranet.pipeline.fingerprints import code_checksum, digest
 from kuranet.pipeline.job import Job
 from kuranet.pipeline.numerics import version_of
@@ -91,17 +92,12 @@ class Graph:
 
     def pairs(self, example: str, realization: str) -> Task:
         """At the recorded couplings, or without a recording at three from across the sweep."""
-        settings, parameters = (
-            self.plan.examples[example],
-            self.theory(example, realization, "pair").parameters,
-        )
-        sweep = [k for k in settings.couplings.values if k] or [0.0]
-        spread = sorted({sweep[len(sweep) * sixths // 6] for sixths in (1, 3, 5)})
-        couplings = {
-            "unit": settings.couplings.unit,
-            "values": settings.record.couplings if settings.record else spread,
+        settings = self.plan.examples[example]
+        values = settings.record.couplings if settings.record else three_across(settings.couplings.values)
+        wanted = {
+            "couplings": {"unit": settings.couplings.unit, "values": values},
+            "settings": self.theory(example, realization, "pair").parameters["settings"],
         }
-        wanted = {"couplings": couplings, "settings": parameters["settings"]}
         return self._on_network("solve_pairs", wanted, example, realization, output="pairs")
 
     def recording(self, example: str, realization: str) -> Task:

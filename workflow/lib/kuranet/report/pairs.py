@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from kuranet.report.phrases import counted, coupling, error, present, when
+from kuranet.report.phrases import POOR, counted, coupling, error, present, when
 from kuranet.store.quantities import listed, sentence
 from kuranet.store.results import Results
-from kuranet.store.tables import POOR, beside_simulation, with_rms, with_several_groups
+from kuranet.store.tables import beside_simulation, with_rms, with_several_groups
 
 # Where the phase locking of all pairs lies within this, there is nothing to correlate.
 ALIKE = 0.01
@@ -54,7 +54,8 @@ def describe_pair_errors(results: Results) -> Iterator[str]:
             f" {error(errors.max())} at most, over {counted(len(errors), 'point')} with k above 0. Both"
             " are taken as a root mean square."
         )
-        yield when(errors.mean() > POOR, "That is a poor match in R.")
+        if errors.mean() > POOR:
+            yield "That is a poor match in R."
     if failed := int((~solves["converged"]).sum()):
         yield (
             f"The pair theory did not converge at {failed:,} of its {counted(len(solves), 'point')}, which"

@@ -9,6 +9,9 @@ from kuranet.store.quantities import number
 from kuranet.store.results import Results
 from kuranet.theory.registry import THEORIES
 
+# A mean error in r or R above this is plain to see in a picture.
+POOR = 0.05
+
 
 def present(rows: pd.DataFrame, column: str) -> list[Any]:
     """A column's values without the missing ones. Older results lack some columns altogether."""

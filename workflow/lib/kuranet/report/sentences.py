@@ -7,11 +7,11 @@ from kuranet.errors import printable
 from kuranet.report.branches import describe_branch_errors, describe_hysteresis, describe_top
 from kuranet.report.dynamics import describe_sweep
 from kuranet.report.pairs import describe_pair_errors, leading_method, order_measure, several_groups
-from kuranet.report.phrases import counted, error, percent, present, theory_name, when
+from kuranet.report.phrases import POOR, counted, error, percent, present, theory_name, when
 from kuranet.report.stability import KICKS, describe_stability, has_stability, sizes
 from kuranet.store.quantities import listed, sentence
 from kuranet.store.results import Results
-from kuranet.store.tables import CLEAR_OF_ONSET, EXPANSIONS, POOR, compared_points, settled
+from kuranet.store.tables import CLEAR_OF_ONSET, EXPANSIONS, compared_points, settled
 from kuranet.theory.registry import THEORIES
 
 WHERE, TRUST, READ = "Where it synchronizes", "How far to trust it", "What was read"
@@ -47,7 +47,7 @@ def sections(results: Results) -> dict[str, list[str]]:
     found, warned = {}, [sentence(f"Warning: {text}") for text in results.warnings]
     if results.has_curves:
         found[WHERE] = [*describe_hysteresis(results), *_map(results), *describe_sweep(results.first)]
-        matches = [" ".join(_theories(results)), " ".join(filter(None, describe_pair_errors(results)))]
+        matches = [" ".join(_theories(results)), " ".join(describe_pair_errors(results))]
         found[TRUST] = [
             *warned,
             " ".join(_trust(results)),

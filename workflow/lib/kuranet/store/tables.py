@@ -10,8 +10,6 @@ from kuranet.theory.registry import THEORIES
 
 # Nearer the onset than this, finite size blurs every comparison with a theory.
 CLEAR_OF_ONSET = 1.2
-# A mean error in r or R above this is plain to see in a picture.
-POOR = 0.05
 EXPANSIONS = {name: theory.valid_up_to for name, theory in THEORIES.items() if theory.valid_up_to < np.inf}
 MEASURES = (
     "r2",
@@ -37,6 +35,13 @@ def settled(curves: pd.DataFrame) -> pd.Series:
     return curves["converged"].astype(bool) & curves.get(f"converged{DOWNWARD}", curves["converged"]).ne(
         False
     )
+
+
+def set_measures(summary: pd.DataFrame) -> list[str]:
+    """The measures that are R of a set of nodes."""
+    return [
+        name.removesuffix("_mean") for name in summary if name.startswith(SET_R) and name.endswith("_mean")
+    ]
 
 
 def with_rms(curves: pd.DataFrame) -> pd.DataFrame:

@@ -52,17 +52,18 @@ class Frame:
         """``start`` for each coupling, with its last entry set to the Ω to begin from."""
         states = np.tile(start, (len(couplings), 1))
         if self.inputs.delays is not None:
-            states[:, -1] = [self._rigid_shift(self.inputs.delays, k) / (k * self._unit) for k in couplings]
+            states[:, -1] = [self.rigid_shift(k) / (k * self._unit) for k in couplings]
         if pendulums := self.problem.pendulums:
             states[:, :-1] *= pendulums.first_coherence(np.outer(couplings, self.inputs.strength))[:, None]
         return states
 
-    def _rigid_shift(self, delays: Floats, coupling: float) -> float:
+    def rigid_shift(self, coupling: float) -> float:
         """Of the roots of Ω = centre + k Im G(Ω), that with the largest Re G > 0, less the centre; else 0.
 
         G is the mean field of a rigid group, Σ B_nm e^{i(ψ_m - ψ_n)} / N, and Re G is how well it holds.
         """
-        edges, phasors = self.inputs.matrix.tocoo(), np.sign(self.start)
+        edges, delays, phasors = self.inputs.matrix.tocoo(), self.inputs.delays, np.sign(self.start)
+        assert delays is not None
         pulls = edges.data * phasors[edges.col] * phasors[edges.row].conj() / len(phasors)
         bins = np.rint(delays / delays.max() * 128).astype(int)
         by_delay = np.bincount(bins, pulls.real) + 1j * np.bincount(bins, pulls.imag)

@@ -27,8 +27,7 @@ def solve(problem: Problem) -> Curve:
         assert network.delays is not None
         delays, frame = network.delays.toarray(), Frame(problem)
         weights *= np.exp(-1j * centre * delays)
-        strengths = problem.couplings[coupled := problem.couplings > 0]
-        starts[coupled] = frame.rates(frame.first_states(np.append(frame.start, 0), strengths), strengths)
+        starts = np.array([frame.centre + frame.rigid_shift(k) if k else centre for k in problem.couplings])
     coherence, rates = np.empty((count, *weights.shape), complex), np.empty((count, network.nodes))
     residuals, steps = np.empty(count), np.empty(count, np.int64)
     for row, (coupling, phases) in enumerate(zip(problem.couplings, _locked_phases(problem), strict=True)):
