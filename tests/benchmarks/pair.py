@@ -39,6 +39,14 @@ PUBLISHED = {
     "ieee118.csv": {"undirected": True, "unweighted": True},
     "case300.m": {},
 }
+POOLED = {
+    "^(random|hubs|modular|spatial|feed-forward|sources)$": "six kinds",
+    ".*DTI_CM.mat": "five subjects",
+    "^[13] s": "1 and 3 s",
+    "^(6|12|24) s": "6 to 24 s",
+    "^[24] ms": "2 and 4 ms",
+    "^(8|16) ms": "8 and 16 ms",
+}
 
 
 def points(network, frequencies, couplings, noise, seed=0, duration=2000):
@@ -130,10 +138,11 @@ def fast(folder):
 
 def summary(table, *keys):
     table = table.assign(error=table.error.abs(), one_group=table.one_group.abs(), noise=table.noise > 0)
-    rows = table.groupby([*keys, "noise"], sort=False).agg(
+    rows = table.groupby(list(keys), sort=False).agg(
         points=("error", "size"),
         converged=("converged", "sum"),
         mean_error=("error", "mean"),
+        nine_in_ten_below=("error", lambda values: values.quantile(0.9)),
         largest_error=("error", "max"),
         of_fluctuation=("one_group", "mean"),
         median_correlation=("correlation", "median"),
@@ -167,11 +176,21 @@ def cost(folder):
     show(rows)
 
 
+def report(table):
+    """Each network, and then the rows that the manual pools."""
+    pooled = table.name.replace(POOLED, regex=True)
+    summary(table, "name", "noise")
+    summary(table.assign(name=pooled), "name", "noise")
+    summary(table.assign(name=pooled), "name")
+    summary(table, "trust")
+
+
 def main():
-    summary(table := generated(), "name")
-    summary(table.assign(noise=0), "trust")
+    report(generated())
     if folder := os.environ.get("KURANET_NETWORKS"):
-        summary(table := published(Path(folder)), "name")
-        summary(table.assign(noise=0), "trust")
-        summary(pd.concat([delayed(Path(folder)), fast(Path(folder))]), "name", "trust")
+        report(table := published(Path(folder)))
+        others = table[~table.name.str.match("case|ieee")].assign(name="all but grids")
+        summary(others, "name", "noise")
+        summary(others, "name")
+        report(pd.concat([delayed(Path(folder)), fast(Path(folder))]))
         cost(Path(folder))
