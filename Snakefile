@@ -13,6 +13,7 @@ include: "workflow/rules/networks.smk"
 include: "workflow/rules/simulation.smk"
 include: "workflow/rules/theory.smk"
 include: "workflow/rules/stability.smk"
+include: "workflow/rules/fits.smk"
 include: "workflow/rules/tables.smk"
 include: "workflow/rules/figures.smk"
 

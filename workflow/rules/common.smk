@@ -18,7 +18,7 @@ gc.set_threshold(200_000)
 
 from kuranet.theory.registry import THEORIES
 from kuranet.pipeline import resources
-from kuranet.pipeline.graph import FURTHER, FURTHER_TABLES, MAIN_TABLES, STABILITY_TABLES
+from kuranet.pipeline.graph import FIT_TABLES, FURTHER, FURTHER_TABLES, MAIN_TABLES, STABILITY_TABLES
 from kuranet.pipeline.session import Session
 
 session = Session(workflow, config, ROOT)

@@ -56,7 +56,7 @@ rule joined_table:
 
 
 rule further_table:
-    """Likewise the recordings, the importance and the stability."""
+    """Likewise the recordings, the importance, the stability and the fits."""
     input:
         inputs(graph.joined_table),
     output:

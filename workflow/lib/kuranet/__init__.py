@@ -20,10 +20,12 @@ if TYPE_CHECKING:
     from kuranet.curve import Curve
     from kuranet.distributions import Gaussian, Lorentzian, Measured, Parabola
     from kuranet.errors import ConvergenceError, InputError, KuranetError, NotApplicableError
+    from kuranet.fitting.fit import Fit, fit
     from kuranet.generators import example_network, generate
     from kuranet.network import Network
     from kuranet.readers import read_frequencies, read_network
     from kuranet.readers.nodes import read_node_labels, read_node_matrix
+    from kuranet.readers.time_series import read_time_series
     from kuranet.report import answer, write_report
     from kuranet.simulation import Recording, integrate, record, simulate, simulate_curve
     from kuranet.simulation.basins.stability import basin_stability, basin_trials
@@ -37,6 +39,7 @@ __all__ = [
     "ConvergenceError",
     "Curve",
     "Dynamics",
+    "Fit",
     "Forcing",
     "FrequencyWarning",
     "FullLocking",
@@ -58,6 +61,7 @@ __all__ = [
     "corrected_onset",
     "critical_coupling",
     "example_network",
+    "fit",
     "full_locking_coupling",
     "full_spectrum",
     "generate",
@@ -75,6 +79,7 @@ __all__ = [
     "read_network",
     "read_node_labels",
     "read_node_matrix",
+    "read_time_series",
     "record",
     "simulate",
     "simulate_curve",

@@ -26,6 +26,7 @@ from kuranet.errors import InputError
 NORMALIZATIONS = {
     "nodes": "divided by the number of nodes",
     "input": "divided by each node's total input",
+    "mean_input": "scaled to a total input of 1 at the average node",
     "mean": "scaled to a mean of 1 over all pairs of different nodes",
     "edge_mean": "scaled to a mean of 1 over the edges",
     "max": "scaled to a largest weight of 1",
@@ -386,8 +387,9 @@ class Network:
         Parameters
         ----------
         name : str
-            "nodes" divides by N, and "input" by each node's total input. "mean" makes the mean off the
-            diagonal 1, absent edges included; "edge_mean" the mean over the edges; "max" the largest.
+            "nodes" divides by N, "input" by each node's total input, and "mean_input" by the mean of those.
+            "mean" makes the mean off the diagonal 1, absent edges included; "edge_mean" the mean over the
+            edges; "max" the largest.
             Self-loops do not count in any of these, and are scaled like their node's other inputs.
 
         Returns
@@ -408,6 +410,7 @@ class Network:
         divisors = {
             "nodes": self.nodes,
             "input": np.repeat(np.where(inputs > 0, inputs, 1), np.diff(self.matrix.indptr)),
+            "mean_input": between.total_weight / self.nodes,
             "mean": between.total_weight / (self.nodes * (self.nodes - 1)),
             "edge_mean": between.total_weight / between.edges,
             "max": sizes.data.max(),

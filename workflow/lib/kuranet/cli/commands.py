@@ -7,6 +7,7 @@ from typer.core import TyperCommand
 
 from kuranet.cli.analyze import analyze
 from kuranet.cli.example import example
+from kuranet.cli.fit import fit
 from kuranet.cli.inspect import inspect
 from kuranet.cli.reproduce import reproduce
 from kuranet.cli.stability import stability
@@ -30,7 +31,7 @@ class _Grouped(TyperCommand):
 app = typer.Typer(
     no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
 )
-for command in (example, inspect, analyze, stability, reproduce):
+for command in (example, inspect, analyze, stability, fit, reproduce):
     app.command(cls=_Grouped)(command)
 
 
@@ -54,5 +55,6 @@ def _kuranet(
       kuranet inspect brain.csv
       kuranet analyze brain.csv --out study
       kuranet stability case39.m --out grid
+      kuranet fit weights.mat --bold rest.mat --tr 0.72 --out fit
       kuranet reproduce --out paper --quick
     """

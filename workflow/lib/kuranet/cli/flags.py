@@ -12,6 +12,7 @@ from typer import Option
 from kuranet.checks.settings import Setting
 from kuranet.cli.numbers import UNITS, parse_list
 from kuranet.errors import InputError
+from kuranet.readers.options import file_and_part
 from kuranet.store.keys import KEYS, column_of, flag_of
 from kuranet.terms import SECTIONS
 
@@ -120,20 +121,12 @@ def _parsed(key: str, text: Any) -> Any:
     if setting.kind is list:
         return [word.strip() for word in text.split(",")]
     if setting.kind is Path:
-        return _file(text, "name")
+        return file_and_part(text, "name")
     if setting.by_node and not re.match(r"[-+]?(\.?\d[-+\deE.,:]*|nan|inf)$", text.strip()):
-        return _file(text, "column")
+        return file_and_part(text, "column")
     if setting.kind not in (float, int):
         return setting.checked(flag, text)
     value, *more = parse_list(flag, text, _units(key), signed=True)
     if more:
         raise InputError(f"{flag} takes one value, not {text!r}; for several, give --sweep {key}={text}")
     return setting.checked(flag, int(value) if setting.kind is int and value.is_integer() else value)
-
-
-def _file(text: str, part: str) -> dict[str, str]:
-    """FILE, or FILE:PART."""
-    path, colon, rest = text.rpartition(":")
-    if not colon or Path(text).exists():
-        return {"file": str(Path(text).absolute())}
-    return {"file": str(Path(path).absolute()), part: rest}

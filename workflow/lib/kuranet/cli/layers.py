@@ -19,8 +19,7 @@ def layered(
 ) -> tuple[Keys, Keys, list[str]]:
     """The config; the example's keys that the user has set; and notes on what the flags replace."""
     laid, seeded = read_config(overlay) if overlay else {}, without_none({"seed": seed})
-    command = shlex.join(["kuranet", *(word for word in sys.argv[1:] if word != "--force")])
-    defaults = {"run": [EXAMPLE], "claims": False, "report": {"command": command}} | defaults
+    defaults = {"run": [EXAMPLE], "claims": False, "report": {"command": command_line()}} | defaults
     # Flags beat the overlay, whether it sets their keys at the top or in the example.
     shared = {key: flags[key] for key in flags.keys() & {"realizations", "couplings", "simulate"}}
     keys = merge(merge(defaults, laid), seeded | shared | {"examples": {EXAMPLE: flags}})
@@ -34,6 +33,11 @@ def layered(
     )
     replaced = _changed(asked, merge(asked, flags | seeded), "")
     return keys, merge(asked, flags), [f"A flag replaces {key} of {overlay}." for key in replaced]
+
+
+def command_line() -> str:
+    """For the report to repeat."""
+    return shlex.join(["kuranet", *(word for word in sys.argv[1:] if word != "--force")])
 
 
 def _changed(before: Any, after: Any, path: str) -> Iterator[str]:

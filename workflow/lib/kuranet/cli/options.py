@@ -1,6 +1,6 @@
 """The flags that describe a network and its model, and the config keys that they stand for."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, fields
 from functools import wraps
 from inspect import signature
@@ -153,13 +153,20 @@ def without_none(keys: dict[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in inner.items() if value is not None and value != {}}
 
 
-def takes_input(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command the options of ``load_input``, and pass it the ``Input`` as its first argument."""
+def takes_input(command: Callable[..., None], only: Collection[str] = ()) -> Callable[..., None]:
+    """Give a command the options of ``load_input``, and pass it the ``Input`` as its first argument.
+
+    With ``only`` some of them, FILE may be left out too, and is then ``Path()``.
+    """
     load = with_flags(TERM_KEYS, TERMS_HEADING)(load_input)
-    shared = signature(load).parameters
+    every = dict(signature(load).parameters)
+    shared = {name: one for name, one in every.items() if name in only or not only or name == "file"}
+    if only:
+        shared["file"] = shared["file"].replace(default=None)
 
     @wraps(command)
     def with_input(**values: Any) -> None:
-        command(load(**{name: values.pop(name) for name in shared}), **values)
+        given = {name: values.pop(name) if name in shared else one.default for name, one in every.items()}
+        command(load(**given | {"file": given["file"] or Path()}), **values)
 
     return signed(with_input, [*shared.values(), *list(signature(command).parameters.values())[1:]])

@@ -57,6 +57,7 @@ class Run:
         self.results = out / str((settings | self.layers[-1]).get("results", "results"))
         self.held: list[int] = []
         self.said: list[str] = []  # The notes that the command has printed already.
+        self.scanned: dict[str, str] = {}  # The checksums that tell a lone subject from another.
 
     def tell(self, subject: "Subject", description: str, notes: list[str]) -> None:
         """Print what was read and the command's own ``notes``, and keep all notes for the report."""
@@ -109,6 +110,8 @@ class Run:
         from kuranet.pipeline.fingerprints import with_checksum
         from kuranet.pipeline.importing import file_entry
 
+        if self.command == "fit":
+            return {"command": "fit"} | self.scanned
         if not (example := self.layers[0].get("examples", {}).get(EXAMPLE)):
             return None
         # What is malformed here is named when the config is checked.
@@ -132,7 +135,7 @@ class Run:
             return _identity_of(source["network"], source["frequencies"]) | (
                 {"command": "stability"} if kicked else {}
             )
-        return None
+        return {"command": "fit"} if any(self.results.glob("subjects/*/fits.parquet")) else None
 
     @cached_property
     def plan(self) -> "Plan":
@@ -174,7 +177,8 @@ class Run:
                 "Choose another --out, or add --force to replace them."
             )
         plan = self.plan
-        inputs = (file for name in plan.run for file, _ in files_in(plan.source(name)))
+        sources = [*map(plan.source, plan.run), *map(plan.subject, plan.subjects)]
+        inputs = (file for source in sources for file, _ in files_in(source))
         if used := {(self.out / file).resolve() for file in inputs} & {*map(Path.resolve, old)}:
             raise InputError(f"--force would remove {min(used)}, which is an input; copy it elsewhere first")
         return old

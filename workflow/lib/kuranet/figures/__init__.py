@@ -5,6 +5,7 @@ workflow's ``KINDS`` is a function from a ``Sheet`` to a Matplotlib figure.
 """
 
 from kuranet.figures import maps, overview, paper, studies
+from kuranet.figures.fits import plot_cohort, plot_fit
 from kuranet.figures.pictures import (
     plot_frequencies,
     plot_importance,
@@ -19,6 +20,8 @@ from kuranet.figures.stability import plot_stability, stability_figure
 
 __all__ = [
     "KINDS",
+    "plot_cohort",
+    "plot_fit",
     "plot_frequencies",
     "plot_importance",
     "plot_map",

@@ -22,9 +22,11 @@ from pydantic import (
 from kuranet.checks.limits import COUPLINGS, EDGES, PIXELS, REALIZATIONS, require_at_most
 from kuranet.distributions import DISTRIBUTIONS
 from kuranet.errors import InputError
+from kuranet.fitting.settings import FitSettings
 from kuranet.generators import FAMILIES, Lags, Signs
 from kuranet.network import NORMALIZATIONS
 from kuranet.pipeline.entries import STRICT, Section, Terms, numbered
+from kuranet.pipeline.subjects import Subject
 from kuranet.readers.options import ReadOptions
 from kuranet.simulation.basins.settings import StabilitySettings
 from kuranet.simulation.settings import SETTINGS, SimulationSettings
@@ -313,6 +315,8 @@ class Config(Shared):
     studies: dict[Name, Study]
     style: Style
     report: Report | None = None
+    subjects: list[Subject] = []
+    fit: FitSettings = FitSettings()
 
     @field_validator("report", mode="before")
     @classmethod

@@ -7,6 +7,7 @@ from math import ceil
 from typing import Any
 
 from kuranet.errors import InputError
+from kuranet.fitting.settings import TABLES as FIT_TABLES
 from kuranet.pipeline.config import three_across
 from kuranet.pipeline.fingerprints import code_checksum, digest
 from kuranet.pipeline.job import Job
@@ -26,6 +27,7 @@ FURTHER_TABLES = (
     "node_importance",
     "edge_importance",
     *STABILITY_TABLES,
+    *FIT_TABLES,
 )
 # The tables of an example with the further theories of one figure are those of EXAMPLE+FIGURE.
 FURTHER = "+"
@@ -141,6 +143,11 @@ class Graph:
             "tabulate_stability", {"trials": count, "swept": self.plan.swept(example)}, inputs, outputs
         )
 
+    def fit(self, subject: str) -> Task:
+        """``subject`` is the name of its folder."""
+        outputs = {table: f"subjects/{subject}/{table}.parquet" for table in FIT_TABLES}
+        return self._task("fit_subject", self.plan.subject(subject), {}, outputs)
+
     def spectrum(self, example: str) -> Task:
         return self._on_first_network("compute_spectrum", example, output="spectrum")
 
@@ -168,6 +175,7 @@ class Graph:
         parts = [
             path for name in self.plan.run if self._has(name, table) for path in self._parts(name, table)
         ]
+        parts += [self.fit(subject).outputs[table] for subject in self.plan.subjects if table in FIT_TABLES]
         if not parts:
             raise InputError(f"no example that is run asks for the table {table}")
         return self._task("join_tables", {}, {"parts": parts}, outputs)
@@ -230,9 +238,10 @@ class Graph:
         return self._task("report", parameters, {"tables": self.tables()}, {"output": "report.html"})
 
     def wanted(self) -> list[str]:
-        """The names of the tables that join the examples which are run."""
+        """The names of the tables that join the examples which are run, or the subjects."""
         names = (*MAIN_TABLES, "spectrum", "nodes", *FURTHER_TABLES)
-        return [table for table in names if any(self._has(name, table) for name in self.plan.run)]
+        of_examples = [table for table in names if any(self._has(name, table) for name in self.plan.run)]
+        return of_examples + [*FIT_TABLES] * bool(self.plan.subjects)
 
     def tables(self) -> list[str]:
         """Their paths."""
@@ -254,7 +263,7 @@ class Graph:
         asked = dict.fromkeys(("recordings", "phase_locking"), bool(example.record))
         asked |= dict.fromkeys(("node_importance", "edge_importance"), example.importance)
         asked |= dict.fromkeys(STABILITY_TABLES, bool(example.stability)) | {"spectrum": example.spectrum}
-        return asked.get(table, example.has_curves)
+        return asked.get(table, example.has_curves and table not in FIT_TABLES)
 
     def _parts(self, name: str, table: str) -> list[str]:
         if table in ("recordings", "phase_locking"):

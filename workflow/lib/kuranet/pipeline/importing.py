@@ -86,23 +86,28 @@ def cached_path(job: Job, out: Path = Path()) -> Path:
     return out / CACHE / f"{shared_mark(job).removeprefix(MARK)}.npz"
 
 
-def _shared(job: Job, out: Path = Path()) -> Network:
+def read_entry(job: Job) -> Network:
+    """The normalized network of a job, from its files."""
     from kuranet.readers import read_network
 
+    options = {
+        key: value["file"] if isinstance(value, dict) else value for key, value in job["network"].items()
+    }
+    for key in ("sha256", "suffix"):
+        options.pop(key, None)
+    network = read_network(options.pop("file"), **options)
+    require_unchanged(job["network"])
+    return network.normalized(job["normalize"]) if job.get("normalize") else network
+
+
+def _shared(job: Job, out: Path = Path()) -> Network:
     path = cached_path(job, out).absolute()
     if _HELD and _HELD[0][0] == path and path.exists():
         return _HELD[0][1]
     try:
         network = open_network(path)
     except (OSError, InputError):
-        options = {
-            key: value["file"] if isinstance(value, dict) else value for key, value in job["network"].items()
-        }
-        for key in ("sha256", "suffix"):
-            options.pop(key, None)
-        network = read_network(options.pop("file"), **options)
-        _require_unchanged(job["network"])
-        network = network.normalized(job["normalize"]) if job.get("normalize") else network
+        network = read_entry(job)
         with suppress(OSError):
             _save_shared(job, path, network)
     _HELD[:] = [(path, network)]
@@ -116,7 +121,8 @@ def _save_shared(job: Job, path: Path, network: Network) -> None:
     save_network(path, network, metadata, compress=False, labels=json.dumps(network.labels).encode())
 
 
-def _require_unchanged(entry: Job) -> None:
+def require_unchanged(entry: Job) -> None:
+    """Refuse files that are no longer those whose checksums the plan took."""
     for path, checksum in files_in(entry):
         if file_checksum(path) != checksum:
             raise InputError(f"{path} changed during the run; run the same command again")
@@ -167,7 +173,7 @@ def _read(
             note(text.replace(entry["file"], Path(entry["file"]).name, 1))
 
     values = np.asarray(reader(entry["file"], network, note=pass_on, **options))
-    _require_unchanged(entry)
+    require_unchanged(entry)
     return values
 
 

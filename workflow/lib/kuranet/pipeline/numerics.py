@@ -49,6 +49,7 @@ CHANGES = {
     "rank_parts": {1: _KEPT},
     "find_locked_state": {1: _KEPT},
     "run_trials": {1: _KEPT},
+    "fit_subject": {1: _KEPT},
 }
 # kuranet 0.2.0 is version 1, but its results hold only these checksums of its code.
 _RELEASED = (

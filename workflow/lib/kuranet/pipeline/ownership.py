@@ -24,6 +24,7 @@ _DRAW = r"(?P<name>[^/]+)/\d+(/\w+=[-+.e0-9]+)*"
 _PLACES = [
     rf"realizations/{_DRAW}/(network\.npz|({_JOB}|frequencies|phases|phase_locking|locked_edges)\.parquet)",
     rf"tables/((examples|studies)/(?P<name>[^/+]+)(\+[^/]+)?/)?({_TABLE})\.parquet",
+    rf"subjects/[^/]+/({_TABLE})\.parquet|logs/subjects/[^/]+\.log",
     r"figures/(?P<name>[^/]+)\.(pdf|png)",
     rf"report(/({_TABLE}))?\.html|claims\.md|{PROVENANCE}|logs/(report|tables/({_TABLE}))\.log",
     rf"logs/{_DRAW}/({_JOB}|network)\.log",

@@ -1,7 +1,7 @@
 """The config resolved into examples, the values of their sweeps, figures and studies."""
 
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import asdict, replace
 from functools import cache
 from itertools import product
 from pathlib import Path
@@ -15,6 +15,7 @@ from kuranet.errors import InputError
 from kuranet.pipeline.config import WIRING, Config, Example, Figure, validate
 from kuranet.pipeline.fingerprints import map_files, with_checksum
 from kuranet.pipeline.importing import Survey, file_entry, files_in, survey
+from kuranet.pipeline.subjects import by_folder, request_of
 from kuranet.simulation.settings import most_samples
 from kuranet.terms import RUN_CODE, TERMS
 from kuranet.theory.registry import why_not
@@ -43,12 +44,13 @@ class Plan:
         ]:
             if name not in self.examples:
                 raise InputError(f"config key {where}: {name!r} is not one of {', '.join(self.examples)}")
-        if not self.run:
+        self.subjects = by_folder(config.subjects)
+        if not (self.run or self.subjects):
             raise InputError("config key run: name at least one example")
         self.figures = self._all_figures()
         self.studies = {name: self._add_study(name) for name in config.studies}
         # Snakemake asks once a job, and there may be a hundred thousand.
-        for method in ("source", "code", "survey", "methods", "_files"):
+        for method in ("source", "code", "survey", "methods", "subject", "_files"):
             setattr(self, method, cache(getattr(self, method)))
         for name in self.run:
             for variant in self.variants[name]:
@@ -78,6 +80,13 @@ class Plan:
         """The terms that run the user's code, for the jobs that need them."""
         terms = self.settings(variant).terms()
         return {name: with_checksum(terms[name]) for name in RUN_CODE if name in terms}
+
+    def subject(self, folder: str) -> dict[str, Any]:
+        """All that decides a subject's fit, apart from the seed."""
+        if folder not in self.subjects:
+            raise InputError(f"no subject has the folder {folder!r}")
+        settings = {name: value for name, value in asdict(self.config.fit).items() if value is not None}
+        return request_of(self.subjects[folder]) | {"fit": settings}
 
     def _files(self, name: str) -> dict[str, Any]:
         return file_entry(self.examples[name].network)

@@ -17,6 +17,7 @@ from kuranet.pipeline.graph import STABILITY_TABLES
 from kuranet.pipeline.importing import files_in
 from kuranet.pipeline.leftovers import left_behind, unwanted_tables
 from kuranet.pipeline.ownership import own_files
+from kuranet.pipeline.plan import Plan
 from kuranet.store.files import PROVENANCE, UNMARKED, stamp, write_text
 
 MIXED = "The tables were made with different settings. Each has its own in its metadata."
@@ -46,7 +47,7 @@ def describe(freshness: Freshness) -> dict[str, Any]:
     }
     return stamp(
         **_software(),
-        inputs=dict(file for name in plan.run for file in files_in(plan.source(name) | plan.code(name))),
+        inputs=inputs_of(plan),
         reading={name: reading for name in plan.run if (reading := plan.survey(name).reading)},
         notes={name: plan.notes(name) for name in plan.run},
         theories_left_out={name: plan.left_out(name) for name in plan.run},
@@ -55,6 +56,13 @@ def describe(freshness: Freshness) -> dict[str, Any]:
         made_otherwise=others,
         config=plan.config.model_dump(mode="json") | {"examples": examples},
     )
+
+
+def inputs_of(plan: Plan, cohort: bool = True) -> dict[str, str]:
+    """The checksum of each of the user's files, with or without those of a ``cohort`` of several subjects."""
+    entries = [plan.source(name) | plan.code(name) for name in plan.run]
+    entries += map(plan.subject, plan.subjects) if cohort or len(plan.subjects) == 1 else ()
+    return dict(file for entry in entries for file in files_in(entry))
 
 
 def kept_realizations(freshness: Freshness) -> dict[str, list[int]]:

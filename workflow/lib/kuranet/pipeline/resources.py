@@ -1,8 +1,15 @@
 """Threads, memory and time of each job, from the size of its problem. docs/cluster.md has the check."""
 
 from collections.abc import Iterable
+from contextlib import suppress
+from functools import lru_cache
 from math import ceil
 
+from kuranet.checks.limits import PAIR_NODES
+from kuranet.errors import InputError
+from kuranet.fitting.settings import FitSettings
+from kuranet.network import Network
+from kuranet.pipeline.importing import read_entry
 from kuranet.pipeline.plan import Plan
 from kuranet.simulation.basins.settings import BLOCK
 from kuranet.simulation.settings import most_samples
@@ -26,15 +33,55 @@ def pair_seconds(nodes: int, noisy: bool) -> float:
     return float(0.005 + 0.055 * size**2.7 if noisy else 0.02 + 0.28 * size**4.2)
 
 
+def fit_threads(plan: Plan) -> int:
+    """A cohort's subjects run side by side, and a lone one shares out its points."""
+    return 8 if len(plan.subjects) == 1 else 1
+
+
+def fit_seconds(network: Network, settings: FitSettings, *, simulated: bool) -> float:
+    """Of one core. Unless it is ``simulated`` throughout, the theory is taken to serve wherever it can."""
+    usual, nodes, fast = settings.usual, network.nodes, settings.model == "fast"
+    totals = [k * network.total_weight / nodes for k in settings.couplings or ()]
+    count, strongest = len(totals) or usual.total_couplings[2], max(totals or usual.total_couplings[1:2])
+    rows = len(settings.noises or range(usual.noises[2]))
+    rows *= len(settings.mean_delays or (usual.mean_delays if network.lengths is not None else [0]))
+    # Eight runs side by side at the strongest coupling. The weaker ones take fewer steps.
+    steps = sum(settings.times) * max(7 * strongest, 1200 if fast else 2) * settings.refinement
+    once = steps * (2.5e-9 * network.edges + 8e-8 * nodes)
+    simulated |= fast or settings.band_pass or settings.search == "simulation" or nodes > PAIR_NODES
+    row = once * max(count / 14, 1) if simulated else count * pair_seconds(nodes, noisy=True) / 3
+    # The slow model's frequencies differ for the test, so its map is made twice.
+    return (2 - fast) * rows * row + (usual.candidates + settings.runs / 8) * once
+
+
+def fit_needs(plan: Plan, subject: str, attempt: int) -> tuple[int, int]:
+    """Megabytes and minutes. A subject whose network cannot be read fails at once."""
+    size = seconds = 0.0
+    with suppress(InputError, KeyError):
+        network = _network_of(plan, subject)
+        seconds = 2 * fit_seconds(network, plan.config.fit, simulated=True)
+        # The windows of the dynamics, and the matrices of a row of points on each thread.
+        size = network.nodes**2 * (3000 + 1000 * fit_threads(plan) + 16 * plan.config.fit.runs)
+    return _rounded(BASE_MB["simulation"], size, seconds, attempt)
+
+
+@lru_cache(1)
+def _network_of(plan: Plan, subject: str) -> Network:
+    return read_entry(plan.subject(subject))
+
+
 def needs(plan: Plan, stage: str, examples: Iterable[str], attempt: int) -> tuple[int, int]:
     """Megabytes and minutes for a stage that works on these examples or variants. Each retry doubles both."""
     size = seconds = 0.0
     for name in examples:
         more_size, more_seconds = _work(plan, stage, name)
         size, seconds = size + more_size, seconds + more_seconds
+    return _rounded(BASE_MB.get(stage, BASE_MB["other"]), size, seconds, attempt)
+
+
+def _rounded(base: int, size: float, seconds: float, attempt: int) -> tuple[int, int]:
     factor = 2 ** (attempt - 1)
-    megabytes = BASE_MB.get(stage, BASE_MB["other"]) + size / 1e6
-    return ceil(megabytes) * factor, ceil(BASE_MINUTES + seconds / 60) * factor
+    return ceil(base + size / 1e6) * factor, ceil(BASE_MINUTES + seconds / 60) * factor
 
 
 def _work(plan: Plan, stage: str, name: str) -> tuple[float, float]:

@@ -26,7 +26,7 @@ from kuranet.pipeline.internals import Engine
 from kuranet.pipeline.job import paths_in
 from kuranet.pipeline.leftovers import unwanted_tables
 from kuranet.pipeline.plan import Plan
-from kuranet.store.files import PROVENANCE, refuse_newer, warnings_in
+from kuranet.store.files import PROVENANCE, read_table, refuse_newer, warnings_in
 
 _BY_MARKS = "a result's own mark says whether it is up to date, and file times do not count"
 
@@ -169,8 +169,9 @@ class Session:
             # The page needs no more, and Snakemake cannot run a long command in a folder with $ in its name.
             examples = record["config"]["examples"]
             record["config"]["examples"] = {name: examples[name] for name in self.plan.run}
+            record["config"]["subjects"], record["inputs"] = [], provenance.inputs_of(self.plan, cohort=False)
             return {"provenance": record, "unwanted": unwanted_tables(self.graph)}
-        return {"threads": threads} if task.script in ("simulate", "record") else {}
+        return {"threads": threads} if task.script in ("simulate", "record", "fit_subject") else {}
 
     def _launcher(self) -> list[str]:
         deployment = self.engine.deployment
@@ -197,6 +198,9 @@ class Session:
             for name in self.plan.run:
                 for text in warnings_in(map(Path, filter(freshness.fresh, self.graph.tables())), name):
                     self._say(f"{name}: {text}", "Warning")
+            if freshness.fresh(failed := f"{self.graph.root}/tables/fit_failures.parquet"):
+                for row in read_table(Path(failed))[0].to_pylist():
+                    self._say(f"subject {row['subject']!r} could not be fitted: {row['error']}", "Warning")
             sources = [
                 self.plan.source(variant) for name in self.plan.run for variant in self.plan.variants[name]
             ]
@@ -218,7 +222,7 @@ def _task(rule: Callable[..., Task], fixed: tuple[str, ...], wildcards: Any) -> 
         *fixed,
         *(
             named[name]
-            for name in ("example", "realization", "theory", "block", "table", "study")
+            for name in ("example", "realization", "theory", "block", "table", "study", "subject")
             if name in named
         ),
     )

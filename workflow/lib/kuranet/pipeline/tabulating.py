@@ -164,6 +164,7 @@ def _read(
             for name in table[part][:1]
         ]
         key += [f"{name}={value}" for name, value in parameters.get("source", {}).get("swept", {}).items()]
+        key += [parameters["subject"]] if "subject" in parameters else []
         key += ["first_release"] * ("mark" not in metadata)
         sources |= parameters.get("sources") or {".".join(key): parameters}
     return tables, sources

@@ -114,6 +114,14 @@ def side_files(options: Mapping[str, Any]) -> dict[str, Path]:
     return {name: Path(v) for name, v in values.items() if isinstance(v, str | os.PathLike) and exists(v)}
 
 
+def file_and_part(text: str, part: str, folder: Path = Path()) -> dict[str, str]:
+    """FILE, or FILE:PART, as an entry of the config. A relative path starts from the ``folder``."""
+    path, colon, rest = text.rpartition(":")
+    if not colon or os.path.exists(folder / text):  # noqa: PTH110
+        return {"file": str((folder / text).absolute())}
+    return {"file": str((folder / path).absolute()), part: rest}
+
+
 def takes_read_options(function: Callable[P, T]) -> Callable[P, T]:
     """Make an unknown keyword an ``InputError`` that lists the known ones."""
 

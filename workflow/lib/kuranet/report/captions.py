@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 
 from matplotlib.figure import Figure
 
-from kuranet.figures import pictures, plot_stability
+from kuranet.figures import pictures, plot_cohort, plot_fit, plot_stability
 from kuranet.report.branches import describe_branch_errors
 from kuranet.report.phrases import present, theory_name, when
 from kuranet.store.quantities import sentence
@@ -29,6 +30,24 @@ STABILITY = Picture(
     " of edges between nodes, and are not geographic. (b) Lines are one standard error, and hatching is the"
     " share of undecided trials. (c) Each mark is one trial.",
 )
+
+
+COHORT = Picture(
+    plot_cohort,
+    "Fits against their baselines",
+    "The model is worth as much as it leads the weights, above all in (b): that is on a second scan, or else on"
+    " the second half of the scan after a fit to the first. Bars in (a) are the scatter between runs.",
+)
+
+
+def fit_picture(subject: str) -> Picture:
+    """Of one subject."""
+    return Picture(
+        partial(plot_fit, subject=subject),
+        "Measured and simulated FC, and the map of the search",
+        "(b) and (c) show one run at the best point. Below, colour is the fit that one run gives or should give."
+        " The star is the best point, and dots fit equally well.",
+    )
 
 
 def captioned_pictures(results: Results) -> Iterator[Picture]:

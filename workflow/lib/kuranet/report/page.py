@@ -11,6 +11,7 @@ from warnings import catch_warnings, filterwarnings
 
 from kuranet.errors import NotApplicableError, printable
 from kuranet.report.dynamics import describe_strain
+from kuranet.report.fits import describe_cohort, describe_subject, failures, fit_methods, fits_table
 from kuranet.report.head import HEAD
 from kuranet.report.methods import describe_methods
 from kuranet.report.phrases import present, when
@@ -23,6 +24,9 @@ from kuranet.store.results import Results
 if TYPE_CHECKING:
     from kuranet.report.captions import Picture
 
+FITS = "The model fitted to resting scans"
+# Each subject's picture takes half a second, and 0.2 MB.
+MOST_SUBJECTS = 50
 TERMS = (
     "The coupling k multiplies every weight. The local order r says how steady the nodes' inputs are, and the"
     " global order R how alike all phases are; both run from 0 to 1. Nodes are locked if they keep one mean"
@@ -48,8 +52,9 @@ def write_report(results: Results, path: str | Path) -> None:
     --------
     >>> write_report(open_results("study"), "report.html")  # doctest: +SKIP
     """
-    parts = [results.select(name) for name in results.examples] if len(results.examples) > 1 else [results]
-    lines = [HEAD, _tag("title", _title(parts[0]) if len(parts) == 1 else "Synchronization"), "<main>"]
+    parts = [results.select(name) for name in results.examples] if len(results.examples) != 1 else [results]
+    title = _title(parts[0]) if len(parts) == 1 else "Synchronization" if parts else FITS
+    lines = [HEAD, _tag("title", title), "<main>", *(_fits(results) if results.has_fits else ())]
     for part in parts:
         lines += _example(part)
     lines.append(_tag("h2", "To rebuild this report"))
@@ -99,6 +104,24 @@ def _example(results: Results) -> Iterator[str]:
     if results.has_curves:
         yield from (_prose("p", text) for text in describe_strain(results))
     yield _tag("h2", "Methods") + _prose("p", " ".join(describe_methods(results)))
+
+
+def _fits(results: Results) -> Iterator[str]:
+    from kuranet.report.captions import COHORT, fit_picture
+
+    names = results.fits["subject"].tolist()
+    yield _tag("h1", FITS if len(names) != 1 else f"The model fitted to {names[0]}")
+    yield from (_prose("p", text) for text in failures(results))
+    if len(names) > 1:
+        yield from (_prose("p", text) for text in describe_cohort(results))
+        yield _figure(results, COHORT) + fits_table(results).to_html(index=False, border=0)
+    for name in names[:MOST_SUBJECTS]:
+        yield _tag("h2", f"Subject {name}") * (len(names) > 1)
+        yield from (_prose("p", text) for text in describe_subject(results, name))
+        yield _figure(results, fit_picture(name))
+    if len(names) > MOST_SUBJECTS:
+        yield _tag("p", "For any further subject, kuranet.figures.plot_fit(results, name) draws the same.")
+    yield _tag("h2", "Methods") + _prose("p", " ".join(fit_methods(results)))
 
 
 def _remarks(results: Results) -> list[str]:

@@ -6,6 +6,7 @@ from pathlib import Path
 from kuranet.errors import printable
 from kuranet.report.branches import describe_branch_errors, describe_hysteresis, describe_top
 from kuranet.report.dynamics import describe_sweep
+from kuranet.report.fits import describe_fits, failures
 from kuranet.report.pairs import describe_pair_errors, leading_method, order_measure, several_groups
 from kuranet.report.phrases import POOR, counted, error, percent, present, theory_name, when
 from kuranet.report.stability import KICKS, describe_stability, has_stability, sizes
@@ -35,6 +36,9 @@ def answer(results: Results) -> list[str]:
     --------
     >>> print(*answer(open_results("study")), sep="\\n")  # doctest: +SKIP
     """
+    if results.has_fits:
+        fitted = [*filter(None, describe_fits(results)), *map(printable, failures(results))]
+        return fitted + [line for name in results.examples for line in answer(results.select(name))]
     if len(results.examples) > 1:
         return [
             line for name in results.examples for line in (f"Example {name}:", *answer(results.select(name)))

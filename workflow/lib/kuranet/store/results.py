@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from kuranet.errors import InputError
+from kuranet.errors import InputError, NotApplicableError
 from kuranet.store.files import FOREIGN, check_version, mark_of, read_table, warnings_in
 from kuranet.store.quantities import Units
 from kuranet.store.tables import leading_theory, rank_theories
@@ -122,12 +122,19 @@ class Results(Mapping[str, pd.DataFrame]):
         return "summary" in self and not self.summary.empty
 
     @property
+    def has_fits(self) -> bool:
+        """Whether the run was given subjects to fit. An example that is selected has none."""
+        return "fits" in self and "fit_failures" in self and "example" not in self.selection
+
+    @property
     def _leading(self) -> str:
         return "order_parameter" if self.has_curves else "stability"
 
     @property
     def example(self) -> str:
         """The name of the only example."""
+        if not self.examples:
+            raise NotApplicableError("this run has only fits to scans, and no sweep over couplings")
         if len(self.examples) > 1:
             raise InputError(
                 f"choose one of {', '.join(self.examples)}, as in results.select({self.examples[0]!r})"
@@ -219,7 +226,7 @@ def open_results(folder: str | Path) -> Results:
                 f"{record} is damaged ({error}). Run the same command again to rebuild it."
             ) from None
         check_version(provenance, record)
-    if not (results := Results(path, provenance)).examples:
+    if not ((results := Results(path, provenance)).examples or results.has_fits):
         raise InputError(
             f"{given} holds no results: neither it nor a folder 'results' in it has finished tables"
         )

@@ -20,15 +20,18 @@ from kuranet.readers.source import Source, check_bytes, check_nodes, parsing
 from kuranet.readers.tables.matrix import matrix_links
 from kuranet.store.files import check_version
 
+_SPARSE = {"format", "shape", "data"}
 _SCIPY_PARTS = {"format", "data", "indices", "indptr", "offsets", "row", "col", "coords", "_is_array"}
 _PICKLED = "holds Python objects, which are never unpickled; save plain numbers, or use scipy.sparse.save_npz"
 
 
 def read(source: Source) -> Links:
     """One array, a sparse matrix, or one of several named arrays."""
-    if source.data.startswith(b"PK"):
-        return _read_npz(source)
-    return read_variables({"": load_npy(source.data)}, source)
+    arrays = arrays_in(source)
+    if arrays.keys() >= _SPARSE:
+        with parsing("NumPy archive"):
+            return _read_sparse(arrays, source)
+    return read_variables(arrays, source)
 
 
 def load_npy(data: bytes) -> Any:
@@ -38,18 +41,21 @@ def load_npy(data: bytes) -> Any:
     return load(array)[0]
 
 
-def _read_npz(source: Source) -> Links:
+def arrays_in(source: Source) -> dict[str, Any]:
+    """The file's arrays by name. That of a .npy file has an empty one."""
+    if not source.data.startswith(b"PK"):
+        return {"": load_npy(source.data)}
     with parsing("NumPy archive"):
         archive = zipfile.ZipFile(io.BytesIO(source.data))
         arrays = {n[:-4]: _stored(partial(archive.open, n)) for n in archive.namelist() if n.endswith(".npy")}
-        if {"format", "shape", "data"} <= arrays.keys():
-            return _read_sparse(arrays, source)
+    if arrays.keys() >= _SPARSE:
+        return arrays
     for name in [name for name, array in arrays.items() if array.dtype.hasobject]:
         if name == source.options.variable or len(arrays) == 1:
             raise InputError(f"the array {shown(name)} {_PICKLED}")
         source.note(f"skipped {shown(name)}, which holds pickled Python objects")
         del arrays[name]
-    return read_variables(arrays, source)
+    return arrays
 
 
 def _read_sparse(arrays: dict[str, Stored], source: Source) -> Links:

@@ -49,7 +49,7 @@ def read_variables(
     if not _is_stack(variables[name]):
         source.refuse_options(["slice"], "a single matrix")
     array = _slice(variables[name], matlab, source)
-    labels = _labels(variables, array.shape[0], int(matlab), source) if _is_square(array) else None
+    labels = labels_among(variables, array.shape[0], int(matlab), source) if _is_square(array) else None
     if sparse.issparse(array) or virtual_brain:
         links = matrix_links(array, labels, source, rows)
     else:
@@ -136,7 +136,10 @@ def _only_network(variables: Mapping[str, Any], cases: list[str], source: Source
     raise InputError(f"no variable is a square matrix; the file holds {shapes or 'nothing'}; see --variable")
 
 
-def _labels(variables: Mapping[str, Any], size: int, first_number: int, source: Source) -> Sequence[object]:
+def labels_among(
+    variables: Mapping[str, Any], size: int, first_number: int, source: Source
+) -> Sequence[object]:
+    """The names of this many nodes, or else their numbers."""
     numbers = range(first_number, size + first_number)
     named = [name for name in variables if "name" in key(name) or "label" in key(name)]
     texts = {name: a for name, a in variables.items() if a.dtype.kind in "US" and a.size == size}

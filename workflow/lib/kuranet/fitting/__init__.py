@@ -1,0 +1,1 @@
+"""The model fitted to a resting brain scan. docs/brain-scans.md has the method."""

@@ -1,0 +1,123 @@
+"""Fits to brain scans in words: one subject's in full, and a cohort's in a line each."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from kuranet.errors import printable
+from kuranet.fitting.settings import BAND, FitSettings
+from kuranet.fitting.verdict import amount, describe_fit
+from kuranet.report.phrases import counted, when
+from kuranet.store.quantities import listed, sentence
+from kuranet.store.results import Results
+
+NAMED = 12
+
+
+def failures(results: Results) -> list[str]:
+    """A sentence for each subject that could not be fitted."""
+    rows = results.fit_failures.to_dict("records")
+    return [f"Subject {row['subject']!r} could not be fitted: {row['error']}" for row in rows]
+
+
+def describe_subject(results: Results, subject: str) -> list[str]:
+    """Its result, the doubts about it, how it was searched, and the notes on its input."""
+    (best,) = results.fits[results.fits["subject"] == subject].to_dict("records")
+    grid = results.fit_grid[results.fit_grid["subject"] == subject]
+    by_theory, reasons = int((grid["method"] == "pair").sum()), grid["reason"][grid["reason"] != ""]
+    ways = [f"{by_theory} came from the pair theory"] * bool(by_theory)
+    ways += [f"{count} were simulated, as {reason}" for reason, count in reasons.value_counts().items()]
+    search = f"Of the search's {counted(len(grid), 'point')}, {'; '.join(ways)}."
+    notes = [f"Note: {sentence(note)}" for note in best["notes"].splitlines()]
+    return [printable(text) for text in (*describe_fit(best), search, *notes)]
+
+
+def describe_cohort(results: Results) -> Iterator[str]:
+    """The means, and which subjects each doubt is about."""
+    fits, tested = results.fits, results.fits.dropna(subset="test_correlation")
+    yield (
+        f"Over {counted(len(fits), 'subject')}, the simulated functional connectivity (FC) correlates with the "
+        f"measured one at {fits['correlation'].mean():.2f} on average, and the weights alone at "
+        f"{fits['baseline'].mean():.2f}."
+    ) + when(
+        len(tested),
+        f" On data that the search did not see, the model reaches {tested['test_correlation'].mean():.2f} and "
+        f"the weights {tested['test_baseline'].mean():.2f}.",
+    )
+    doubts = {
+        "The model is no better than the weights alone for": ~fits["beats_baseline"],
+        "The best point lies on the edge of the range, so that a better one may lie beyond, for": fits["edge"]
+        != "",
+        "A ridge of points fits equally well, so that the parameters are not pinned down, for": fits["ridge"]
+        != "",
+        "No scan could be set aside to test the fit of": fits["test"] == "",
+    }
+    for words, concerned in doubts.items():
+        if concerned.any():
+            yield f"{words} {_names(fits['subject'][concerned])}."
+    notes = fits.assign(note=fits["notes"].str.split("\n")).explode("note")
+    for note, rows in [*notes[notes["note"] != ""].groupby("note", sort=False)][:NAMED]:
+        yield printable(f"Note on {_names(rows['subject'])}: {sentence(str(note))}")
+
+
+def _names(subjects: "pd.Series[str]") -> str:
+    others = [counted(len(subjects) - NAMED, "other")] * (len(subjects) > NAMED)
+    return listed([*map(printable, subjects[:NAMED]), *others])
+
+
+def describe_fits(results: Results) -> list[str]:
+    """All that the terminal shows, apart from the failures."""
+    if len(results.fits) < 2:
+        return [text for name in results.fits["subject"] for text in describe_subject(results, name)]
+    return [*describe_cohort(results), "", *fits_table(results).to_string(index=False).splitlines()]
+
+
+def fits_table(results: Results) -> pd.DataFrame:
+    """A line a subject, as text."""
+    fits = results.fits
+
+    def rounded(column: str) -> "pd.Series[str]":
+        return fits[column].map("{:.2f}".format).replace("nan", "")
+
+    return pd.DataFrame(
+        {
+            "subject": fits["subject"].map(printable),
+            "fit": rounded("correlation") + fits["scatter"].map(" ± {:.3f}".format),
+            "weights": rounded("baseline"),
+            "unseen": rounded("test_correlation"),
+            "weights, unseen": rounded("test_baseline"),
+            "K": fits["total_coupling"].map("{:.3g}".format),
+            "D": fits["noise"].map("{:.3g}".format),
+            "delay": fits["mean_delay"].map(lambda value: amount("mean_delay", value)),
+            "FCD distance": rounded("fcd_distance"),
+        }
+    )
+
+
+def fit_methods(results: Results) -> Iterator[str]:
+    """Sentences from which a reader could repeat the fits."""
+    if not (config := results.provenance.get("config")):
+        return
+    asked = FitSettings(**config["fit"])
+    (low, high), (transient, duration) = asked.band or BAND, asked.times
+    yield (
+        "Each region is a phase oscillator, dθ_n = [ω_n + k Σ_m A_nm sin(θ_m(t − τ_nm) − θ_n)] dt + √(2D) dW_n. "
+        "The total coupling K is k times the summed weights of an average region."
+    )
+    if asked.model == "fast":
+        yield "sin θ drives the Balloon-Windkessel model (Friston, Harrison and Penny 2003), which gives the signal."
+        yield "The frequency is 40 Hz unless one was given."
+    else:
+        yield (
+            "The signal is sin θ. Unless frequencies were given, a region's is the "
+            f"{'peak of its' if asked.spectrum == 'peak' else 'centre of its squared'} Welch spectrum between "
+            f"{low:g} and {high:g} Hz."
+        )
+    yield (
+        f"A run skips {transient:g} s, and then about {duration:g} s are cut into scans like the measured one. "
+        f"Every scan is detrended{when(asked.band_pass, f' and filtered to between {low:g} and {high:g} Hz')}. FC "
+        "is the Pearson correlation, and a fit is the correlation of two matrices over the pairs of different "
+        f"regions. The best few points of the search were simulated to choose one, and the fit is the mean of "
+        f"{asked.runs} further runs there, ± their standard deviation, from seed {config['seed']}. The dynamics of "
+        "FC (FCD) are the correlations between windows of 30 s, one every 5 s."
+    )
