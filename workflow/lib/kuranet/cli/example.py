@@ -32,7 +32,8 @@ def example(
         lines = [names, *([f"{value:.2f}" for value in row] for row in example_scan(network, seed))]
         files[bold] = (
             "".join(",".join(line) + "\n" for line in lines),
-            f"{SAMPLES} samples, one every {TR} s, at a total coupling of {TOTAL_COUPLING} and a noise of {NOISE}",
+            f"{SAMPLES} samples, one every {TR} s, at a total coupling of {TOTAL_COUPLING} and a noise of "
+            f"{NOISE}",
         )
     for path, (text, _) in files.items():
         if path.exists() and not (path.is_file() and path.read_bytes() == text.encode()):

@@ -178,7 +178,8 @@ def _check_now(run: "Run") -> None:
     from kuranet.pipeline.resources import fit_seconds
 
     plan = run.plan
-    subject = load_subject(job := plan.subject(next(iter(plan.subjects))) | {"seed": plan.config.seed})
+    job = plan.subject(next(iter(plan.subjects)))
+    subject = load_subject(job | {"seed": plan.config.seed})
     run.scanned = {name: job[name]["sha256"] for name in ("network", "bold", "connectivity") if name in job}
     network, (totals, noises, delays, _) = subject.brain.network, subject.ranges
     points = len(totals) * len(noises) * len(delays)

@@ -50,7 +50,8 @@ def plot_fit(results: Results, subject: str | None = None) -> Figure:
     lines, columns = -(-len(slices) // MAP_COLUMNS), min(len(slices), MAP_COLUMNS)
     with styled(STYLE):
         figure = Figure((WIDTH, 2.4 + 2.2 * lines), layout="constrained")
-        above, below = figure.subfigures(2, height_ratios=[2.4, 2.2 * lines])
+        halves = figure.add_gridspec(2, height_ratios=[2.4, 2.2 * lines])
+        above, below = figure.add_subfigure(halves[0]), figure.add_subfigure(halves[1])
         _draw_connectivity(list(above.subplots(1, 3)), regions)
         panels = list(below.subplots(lines, columns, squeeze=False, sharex=True, sharey=True).flat)
         scale = Normalize(min(grid["correlation"].min(), 0), grid["correlation"].max())

@@ -105,7 +105,7 @@ def fit(
     band_pass : bool
         Also filter every scan, measured or simulated, to that band.
     spectrum : "centre" or "peak", optional
-        A region's frequency is the centre of its squared spectrum, which is the default, or its highest point.
+        A region's frequency is the centre of its squared spectrum, by default, or its highest point.
     duration, transient : float, optional
         The seconds that a run is scanned for, and that pass before. The duration is rounded to whole scans.
     runs : int
@@ -199,6 +199,7 @@ def _fit(subject: Subject, pool: ThreadPoolExecutor) -> Fit:
     protocol = brain.protocol
     best |= {
         "model": settings.model,
+        "from_spectrum": subject.from_spectrum,
         "tr": protocol.tr,
         "duration": protocol.tr * protocol.samples * protocol.scans,
     }

@@ -12,8 +12,8 @@ from kuranet.errors import InputError
 from kuranet.network import Network
 
 SQUARE = (
-    "is square, so it does not show which axis is time. If it is a matrix of functional connectivity, give it "
-    "as the connectivity; if it is a scan, leave out its first sample"
+    "is square, so it does not show which axis is time. If it is a matrix of functional connectivity, give "
+    "it as the connectivity; if it is a scan, leave out its first sample"
 )
 
 

@@ -22,7 +22,7 @@ FAST_FREQUENCY = 40 * tau
 
 
 class Usual(NamedTuple):
-    """A model's defaults, in seconds. A range is its two ends, and how many values span it in equal ratios."""
+    """A model's defaults, in seconds. A range is its ends, and how many values span it in equal ratios."""
 
     total_couplings: tuple[float, float, int]
     noises: tuple[float, float, int]

@@ -29,8 +29,8 @@ class Treatment:
     def __post_init__(self) -> None:
         if self.band and self.band[1] >= 0.5 / self.tr:
             raise InputError(
-                f"a sample every {self.tr:g} s resolves only frequencies under {0.5 / self.tr:.3g} Hz, but the "
-                f"band reaches {self.band[1]:g} Hz; give tr in seconds, or a lower band"
+                f"a sample every {self.tr:g} s resolves only frequencies under {0.5 / self.tr:.3g} Hz, but "
+                f"the band reaches {self.band[1]:g} Hz; give tr in seconds, or a lower band"
             )
         if self.tr > WINDOW / 4:
             raise InputError(f"a sample every {self.tr:g} s is too few for fMRI; give tr in seconds")

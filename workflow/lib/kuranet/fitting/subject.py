@@ -98,7 +98,8 @@ class Subject:
         banded = self.from_spectrum or settings.band_pass
         if (settings.spectrum and not self.from_spectrum) or (settings.band and not banded):
             raise InputError(
-                f"{'band' if settings.band and not banded else 'spectrum'} has no effect, as the frequencies do "
+                f"{'band' if settings.band and not banded else 'spectrum'} has no effect, as the frequencies "
+                "do "
                 "not come from the scan" + " and nothing is filtered" * (not settings.band_pass)
             )
         low, high = settings.band or BAND
@@ -112,8 +113,8 @@ class Subject:
         low, high = (20, 100) if self.settings.model == "fast" else BAND
         if not 1.5 * low <= hertz <= high:
             self.notes.append(
-                f"The median frequency is {hertz:.3g} Hz, which is unusual for the {self.settings.model} model. "
-                "Frequencies are in radians a second, unless --hertz is given."
+                f"The median frequency is {hertz:.3g} Hz, which is unusual for the {self.settings.model} "
+                "model. Frequencies are in radians a second, unless --hertz is given."
             )
 
     def _ranges(self) -> Ranges:
@@ -138,13 +139,13 @@ class Subject:
         brain, (totals, noises, delays, _) = self.brain, self.ranges
         if (cycles := delays[-1] * np.median(np.abs(brain.frequencies)) / tau) > MOST_CYCLES:
             raise InputError(
-                f"a mean delay of {delays[-1]:g} s lasts {cycles:.3g} cycles of a typical region; give delays in "
-                "seconds, or on the command line with their unit, as in 5ms"
+                f"a mean delay of {delays[-1]:g} s lasts {cycles:.3g} cycles of a typical region; give "
+                "delays in seconds, or on the command line with their unit, as in 5ms"
             )
         model = brain.model(Row(totals, noises[-1], delays[-1]))
         if (steps := brain.protocol.steps(model, totals[-1] / brain.strength)) > MOST_STEPS:
             raise InputError(
-                f"one run would take {steps:.2g} steps, at a total coupling of {totals[-1]:.3g}/s. A coupling k "
-                f"multiplies the weights as they are, and these sum to {brain.strength:.3g} at an average "
-                "region; normalize them by mean_input, or check the noise and the duration"
+                f"one run would take {steps:.2g} steps, at a total coupling of {totals[-1]:.3g}/s. A "
+                f"coupling k multiplies the weights as they are, and these sum to {brain.strength:.3g} at an "
+                "average region; normalize them by mean_input, or check the noise and the duration"
             )

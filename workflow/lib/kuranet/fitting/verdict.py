@@ -54,7 +54,8 @@ def describe_fit(best: Mapping[Any, Any]) -> Iterator[str]:
         where, parts = _TESTS[best["test"]]
         yield (
             f"{where} the model reaches {best['test_correlation']:.2f}, and the weights "
-            f"{best['test_baseline']:.2f}. The two {parts} agree with each other at {best['reliability']:.2f}."
+            f"{best['test_baseline']:.2f}. The two {parts} agree with each other at "
+            f"{best['reliability']:.2f}."
         )
     else:
         yield "There is no scan to set aside, so the fit is not tested on unseen data, and may flatter."
@@ -75,13 +76,19 @@ def _doubts(best: Mapping[str, Any]) -> Iterator[str]:
             "The model is no better than the weights alone, so its parameters say little of this subject: "
             f"its lead is as low as {best['gain']:.2f}, with a standard error of {best['gain_error']:.2f}."
         )
+    if best["from_spectrum"] and best["beats_baseline"]:
+        yield (
+            "Coupling narrows the frequencies that a scan shows, so the coupling and the noise may both be "
+            f"several times too low. Their ratio, {best['total_coupling'] / best['noise']:.2g}, is the safer "
+            "number."
+        )
     if best["edge"]:
         yield f"The best point lies on the edge of the range, at {best['edge']}; a better one may lie beyond."
     if spans := [
         f"the {WORDS[axis]} from {amount(axis, best[f'{axis}_low'])} to {amount(axis, best[f'{axis}_high'])}"
         for axis in best["ridge"].split()
     ]:
-        yield f"A ridge of points fits equally well, so the scan leaves open {', and '.join(spans)}."
+        yield f"A ridge of points fits equally well, so the scan leaves open {'; '.join(spans)}."
 
 
 def amount(axis: str, value: float) -> str:

@@ -1,18 +1,17 @@
 """A scan: one signal a node, with the nodes in rows or in columns, named or not."""
 
 import os
+import re
 import warnings
 from collections import Counter
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import pyarrow as pa
 from numpy.typing import NDArray
 
-from kuranet.checks.matching import first_number, match
+from kuranet.checks.matching import Places, first_number, match
 from kuranet.errors import InputError
 from kuranet.fitting.scan import SQUARE, checked_scan
 from kuranet.network import Network
@@ -25,10 +24,10 @@ from kuranet.readers.options import ReadOptions
 from kuranet.readers.side_file import require_some, side_file
 from kuranet.readers.source import Source
 from kuranet.readers.tables.delimited import text_grid
-from kuranet.readers.tables.grid import Grid, filled_width
-from kuranet.readers.tables.header import commented_header, trim_top
+from kuranet.readers.tables.grid import Grid
 from kuranet.readers.tables.names import clean_labels
-from kuranet.readers.tables.numbers import is_value, parse_with_gaps
+from kuranet.readers.tables.numbers import is_value
+from kuranet.readers.tables.signals import signal_sheet
 
 _SPELLING = ("delimiter", "decimal", "encoding")
 
@@ -38,7 +37,6 @@ def read_time_series(
     network: Network,
     *,
     variable: str | None = None,
-    sheet: str | int | None = None,
     delimiter: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
@@ -52,7 +50,9 @@ def read_time_series(
         MATLAB, HDF5, NumPy, Excel, or text such as CSV and TSV.
     network : Network
         Its nodes are matched by name, or by position if either side has no names.
-    variable, sheet, delimiter, decimal, encoding : optional
+    variable : str, optional
+        The array or the sheet, where several could be the scan.
+    delimiter, decimal, encoding : str, optional
         As for ``read_network``.
     note : function
         Called with each remark on the file.
@@ -68,11 +68,8 @@ def read_time_series(
     (1200, 94)
     """
     require_network(network)
-    options = ReadOptions(
-        variable=variable, sheet=sheet, delimiter=delimiter, decimal=decimal, encoding=encoding
-    )
-    form, reach = "a column a region under its name", ("decimal", "encoding")
-    with side_file(path, options, form, note, quantity="scan", reach=reach) as source:
+    options = ReadOptions(variable=variable, delimiter=delimiter, decimal=decimal, encoding=encoding)
+    with side_file(path, options, "a column for each region", note, quantity="scan") as source:
         scan = _read(source, network)
         if source.idle:
             raise InputError(source.idle.popitem()[1])
@@ -81,7 +78,7 @@ def read_time_series(
 
 def _read(source: Source, network: Network) -> NDArray[Any]:
     kind = identify(source)
-    usable = {"text": _SPELLING, "xlsx": ("sheet", "decimal"), "xls": ("sheet", "decimal"), "npy": ()}
+    usable = {"text": _SPELLING, "xlsx": ("variable", "decimal"), "xls": ("variable", "decimal"), "npy": ()}
     source.refuse_options({*source.options.given()} - {*usable.get(kind, ["variable"])}, FORMATS[kind].title)
     match kind:
         case "text":
@@ -89,6 +86,7 @@ def _read(source: Source, network: Network) -> NDArray[Any]:
         case "xlsx" | "xls":
             from kuranet.readers.formats.excel import sheet_grid
 
+            source.options = replace(source.options, sheet=source.options.variable)
             return _from_grid(sheet_grid(source, ("bold", "scan", "timeseries")), network, source)
         case "mat":
             from kuranet.readers.formats.matlab import variables_in
@@ -136,107 +134,48 @@ def _from_variables(variables: dict[str, Any], network: Network, source: Source)
 
 
 def _from_grid(grid: Grid, network: Network, source: Source) -> NDArray[Any]:
-    labels = set(clean_labels(network.labels))
-    grid = trim_top(grid, lambda row: False, source)
-    rows = grid.rows.to_pylist()
-    width, above = (
-        max(map(filled_width, rows)),
-        commented_header(grid, lambda row: not all(map(is_value, row))),
-    )
-    if len(rows) > 1 and filled_width(rows[0]) == width - 1 and rows[0][0] and not is_value(rows[0][0]):
-        # R leaves out the corner above its row names.
-        rows[0] = [""] * _is_labels([row[0] for row in rows[1:]], [row[-1] for row in rows[1:]]) + rows[0]
-    cells = np.array([row[:width] + [""] * (width - len(row)) for row in rows], object)
-    if min(cells.shape) < 3:
-        raise InputError(
-            f"the table has {len(cells)} row(s) and {width} column(s), but a scan has one for each region and "
-            "one for each time"
-        )
-    # The first row and column are judged without their corner.
-    top = int(_is_labels(cells[0, 1:], cells[-1, 1:]))
-    left = 0
-    while left < width - 2 and _is_labels(cells[top:, left], cells[top:, -1]):
-        left += 1
-    header = cells[0, left:] if top else above and above[left:width]
-    sides = [clean_labels(list(cells[top:, n])) for n in range(left)]
-    side = max(
-        sides, key=lambda names: (len(labels.intersection(names)), not is_value(names[0])), default=None
-    )
-    height, width = cells[top:, left:].shape
-    names = [side or range(height), range(width) if header is None else clean_labels(list(header))]
-    index, across = _by_region(np.arange(height * width).reshape(height, width), names, network, source)
-    for skipped, values in (
-        ("first row", header if top and not across else None),
-        ("first column", across and side),
-    ):
-        if values is not None and values is not False:
-            source.note(f"the {skipped} ({listed(list(values)[:2])}, …) was taken to mark the times")
-
-    def place(entry: int) -> str:
-        row, column = divmod(int(index.flat[entry]), width)
-        return f"{grid.place(top + row)}, column {left + column + 1}"
-
-    chosen = pa.array(cells[top:, left:].ravel()[index.ravel()], pa.string())
-    return parse_with_gaps(chosen, "sample", place, source, grid.delimiter).reshape(index.shape)
-
-
-def _is_labels(line: Sequence[str], data: Sequence[str]) -> bool:
-    """Whether a row or column holds names, codes or times, given another that holds ``data``."""
-    if 2 * sum(map(is_value, line)) < len(line):
-        return True
-    if first_number([*line]) is not None or first_number(["0", *line]) is not None:
-        return True
-    values, others = _numbers(line), _numbers(data)
-    if not (np.isfinite(values).all() and len(set(values)) == len(values)):
-        return False
-    steps = np.diff(values)
-    even = len(values) > 5 and np.ptp(steps) < 0.05 * steps.min()
-    return bool(even or (not (values % 1).any() and (np.nan_to_num(others) % 1).any()))
-
-
-def _numbers(cells: Sequence[str]) -> NDArray[np.float64]:
-    """Roughly, and with NaN for what is none."""
-    values = np.full(len(cells), np.nan)
-    for n, cell in enumerate(cells):
-        with suppress(ValueError):
-            values[n] = float(cell.replace(",", "."))
-    return np.where(np.isinf(values), np.nan, values)
+    sheet = signal_sheet(grid, set(clean_labels(network.labels)), source)
+    index, axis = _by_region(sheet.entries, sheet.names, network, source)
+    if not isinstance(times := sheet.names[1 - axis], range):
+        source.note(f"took {listed(times[:2])} and so on to mark the times, which are not used")
+    return sheet.numbers(index, source)
 
 
 def _by_region(
     array: NDArray[Any], names: Sequence[Sequence[object]], network: Network, source: Source
-) -> tuple[NDArray[Any], bool]:
-    """As (times, nodes), from the ``names`` along each axis; and whether the regions were the columns."""
+) -> tuple[NDArray[Any], int]:
+    """As (times, nodes), from the ``names`` along each axis; and the axis that held the regions."""
     if array.shape[0] == array.shape[1]:
         raise InputError(f"the array {SQUARE}")
+    network = replace(network, labels=clean_labels(network.labels))
     # Numbers may as well count the times.
-    words = {label for label in clean_labels(network.labels) if not is_value(label)}
-    hits = [len(words.intersection(along)) for along in names]
+    words = {label for label in network.labels if not is_value(label)}
+    hits = [len(words.intersection(along)) * (first_number(along) is None) for along in names]
     if not (any(hits) or network.nodes in array.shape):
         raise InputError(
             f"the scan is {array.shape[0]} × {array.shape[1]}, but the network has {network.nodes} regions; "
             "both must use the same atlas"
         )
-    across = hits[1] > hits[0] if any(hits) else array.shape[1] == network.nodes
-    own = names[across]
-    if not isinstance(own, range) and (twice := [name for name, count in Counter(own).items() if count > 1]):
+    axis = int(hits[1] > hits[0] if any(hits) else array.shape[1] == network.nodes)
+    places = _places(names[axis], network, source)
+    order = np.flatnonzero(places >= 0)[np.argsort(places[places >= 0])]
+    return (array if axis else array.T)[:, order], axis
+
+
+def _places(names: Sequence[object], network: Network, source: Source) -> Places:
+    """The regions are matched as a matrix's rows are."""
+
+    def reworded(text: object) -> str:
+        return re.sub(r"\brows( and columns)?", "regions", str(text).replace("matrix", "scan"))
+
+    if twice := [name for name, count in Counter(names).items() if count > 1]:
         raise InputError(f"two regions are both named {shown(twice[0])}")
-
-    def note(text: str) -> None:
-        if not (isinstance(own, range) and first_number(network.labels) is not None):
-            source.note(text.replace("matrix", "scan"))
-
+    plain = first_number(names) is not None and first_number(network.labels) is not None
     try:
-        places = match(own, replace(network, labels=clean_labels(network.labels)), "matrix", note)
+        places = match(names, network, "matrix", lambda text: None if plain else source.note(reworded(text)))
     except InputError as error:
-        raise InputError(
-            str(error)
-            .replace("matrix", "scan")
-            .replace("rows and columns", "regions")
-            .replace("rows", "regions")
-        ) from None
-    require_some(own, places, network, source)
+        raise InputError(reworded(error)) from None
+    require_some(names, places, network, source)
     if len(absent := np.setdiff1d(range(network.nodes), places)):
         raise InputError(f"the scan is missing the region(s) {listed(network.labels[n] for n in absent)}")
-    order = np.flatnonzero(places >= 0)[np.argsort(places[places >= 0])]
-    return (array if across else array.T)[:, order], bool(across)
+    return places

@@ -35,8 +35,8 @@ STABILITY = Picture(
 COHORT = Picture(
     plot_cohort,
     "Fits against their baselines",
-    "The model is worth as much as it leads the weights, above all in (b): that is on a second scan, or else on"
-    " the second half of the scan after a fit to the first. Bars in (a) are the scatter between runs.",
+    "The model is worth as much as it leads the weights, above all in (b): that is on a second scan, or else "
+    "on the second half of the scan after a fit to the first. Bars in (a) are the scatter between runs.",
 )
 
 
@@ -45,8 +45,8 @@ def fit_picture(subject: str) -> Picture:
     return Picture(
         partial(plot_fit, subject=subject),
         "Measured and simulated FC, and the map of the search",
-        "(b) and (c) show one run at the best point. Below, colour is the fit that one run gives or should give."
-        " The star is the best point, and dots fit equally well.",
+        "(b) and (c) show one run at the best point. Below, colour is the fit that one run gives or should "
+        "give. The star is the best point, and dots fit equally well.",
     )
 
 

@@ -1,5 +1,6 @@
 """Fits to brain scans in words: one subject's in full, and a cohort's in a line each."""
 
+import re
 from collections.abc import Iterator
 
 import pandas as pd
@@ -12,6 +13,8 @@ from kuranet.store.quantities import listed, sentence
 from kuranet.store.results import Results
 
 NAMED = 12
+# These notes stay in the table. In a summary they would bury the others.
+_ROUTINE = re.compile(r"(^|: )read the variable '[^']*'$|^the lengths come from '")
 
 
 def failures(results: Results) -> list[str]:
@@ -25,10 +28,10 @@ def describe_subject(results: Results, subject: str) -> list[str]:
     (best,) = results.fits[results.fits["subject"] == subject].to_dict("records")
     grid = results.fit_grid[results.fit_grid["subject"] == subject]
     by_theory, reasons = int((grid["method"] == "pair").sum()), grid["reason"][grid["reason"] != ""]
-    ways = [f"{by_theory} came from the pair theory"] * bool(by_theory)
-    ways += [f"{count} were simulated, as {reason}" for reason, count in reasons.value_counts().items()]
-    search = f"Of the search's {counted(len(grid), 'point')}, {'; '.join(ways)}."
-    notes = [f"Note: {sentence(note)}" for note in best["notes"].splitlines()]
+    ways = [f"solved the pair theory at {counted(by_theory, 'point')}"] * bool(by_theory)
+    ways += [f"simulated {counted(n, 'point')}, as {why}" for why, n in reasons.value_counts().items()]
+    search = f"The search {'; it '.join(ways)}."
+    notes = [f"Note: {sentence(note)}" for note in best["notes"].splitlines() if not _ROUTINE.search(note)]
     return [printable(text) for text in (*describe_fit(best), search, *notes)]
 
 
@@ -36,13 +39,13 @@ def describe_cohort(results: Results) -> Iterator[str]:
     """The means, and which subjects each doubt is about."""
     fits, tested = results.fits, results.fits.dropna(subset="test_correlation")
     yield (
-        f"Over {counted(len(fits), 'subject')}, the simulated functional connectivity (FC) correlates with the "
-        f"measured one at {fits['correlation'].mean():.2f} on average, and the weights alone at "
+        f"Over {counted(len(fits), 'subject')}, the simulated functional connectivity (FC) correlates with "
+        f"the measured one at {fits['correlation'].mean():.2f} on average, and the weights alone at "
         f"{fits['baseline'].mean():.2f}."
     ) + when(
         len(tested),
-        f" On data that the search did not see, the model reaches {tested['test_correlation'].mean():.2f} and "
-        f"the weights {tested['test_baseline'].mean():.2f}.",
+        f" On data that the search did not see, the model reaches {tested['test_correlation'].mean():.2f} "
+        f"and the weights {tested['test_baseline'].mean():.2f}.",
     )
     doubts = {
         "The model is no better than the weights alone for": ~fits["beats_baseline"],
@@ -55,9 +58,18 @@ def describe_cohort(results: Results) -> Iterator[str]:
     for words, concerned in doubts.items():
         if concerned.any():
             yield f"{words} {_names(fits['subject'][concerned])}."
+    if fits["from_spectrum"].any():
+        yield (
+            "Coupling narrows the frequencies that a scan shows, so the total coupling K and the noise D may "
+            "both be several times too low. Their ratio is the safer number."
+        )
     notes = fits.assign(note=fits["notes"].str.split("\n")).explode("note")
-    for note, rows in [*notes[notes["note"] != ""].groupby("note", sort=False)][:NAMED]:
-        yield printable(f"Note on {_names(rows['subject'])}: {sentence(str(note))}")
+    grouped = [(str(note), rows["subject"]) for note, rows in notes.groupby("note", sort=False) if note]
+    grouped = [(note, subjects) for note, subjects in grouped if not _ROUTINE.search(note)]
+    for note, subjects in grouped[:NAMED]:
+        yield printable(f"Note on {_names(subjects)}: {sentence(note)}")
+    if grouped[NAMED:]:
+        yield f"The table's column notes has {len(grouped) - NAMED} more."
 
 
 def _names(subjects: "pd.Series[str]") -> str:
@@ -84,12 +96,12 @@ def fits_table(results: Results) -> pd.DataFrame:
             "subject": fits["subject"].map(printable),
             "fit": rounded("correlation") + fits["scatter"].map(" ± {:.3f}".format),
             "weights": rounded("baseline"),
-            "unseen": rounded("test_correlation"),
-            "weights, unseen": rounded("test_baseline"),
+            "unseen fit": rounded("test_correlation"),
+            "unseen weights": rounded("test_baseline"),
             "K": fits["total_coupling"].map("{:.3g}".format),
             "D": fits["noise"].map("{:.3g}".format),
             "delay": fits["mean_delay"].map(lambda value: amount("mean_delay", value)),
-            "FCD distance": rounded("fcd_distance"),
+            "FCD": rounded("fcd_distance"),
         }
     )
 
@@ -101,23 +113,24 @@ def fit_methods(results: Results) -> Iterator[str]:
     asked = FitSettings(**config["fit"])
     (low, high), (transient, duration) = asked.band or BAND, asked.times
     yield (
-        "Each region is a phase oscillator, dθ_n = [ω_n + k Σ_m A_nm sin(θ_m(t − τ_nm) − θ_n)] dt + √(2D) dW_n. "
-        "The total coupling K is k times the summed weights of an average region."
+        "Each region is a phase oscillator, dθ_n = [ω_n + k Σ_m A_nm sin(θ_m(t − τ_nm) − θ_n)] dt + √(2D) "
+        "dW_n. The total coupling K is k times the summed weights of an average region."
     )
     if asked.model == "fast":
-        yield "sin θ drives the Balloon-Windkessel model (Friston, Harrison and Penny 2003), which gives the signal."
+        yield "The signal is the Balloon-Windkessel model's (Friston et al. 2003), driven by sin θ."
         yield "The frequency is 40 Hz unless one was given."
     else:
         yield (
             "The signal is sin θ. Unless frequencies were given, a region's is the "
-            f"{'peak of its' if asked.spectrum == 'peak' else 'centre of its squared'} Welch spectrum between "
-            f"{low:g} and {high:g} Hz."
+            f"{'peak of its' if asked.spectrum == 'peak' else 'centre of its squared'} Welch spectrum "
+            f"between {low:g} and {high:g} Hz."
         )
     yield (
-        f"A run skips {transient:g} s, and then about {duration:g} s are cut into scans like the measured one. "
-        f"Every scan is detrended{when(asked.band_pass, f' and filtered to between {low:g} and {high:g} Hz')}. FC "
-        "is the Pearson correlation, and a fit is the correlation of two matrices over the pairs of different "
-        f"regions. The best few points of the search were simulated to choose one, and the fit is the mean of "
-        f"{asked.runs} further runs there, ± their standard deviation, from seed {config['seed']}. The dynamics of "
-        "FC (FCD) are the correlations between windows of 30 s, one every 5 s."
+        f"A run skips {transient:g} s, and then about {duration:g} s are cut into scans like the measured "
+        "one. Every scan is "
+        f"detrended{when(asked.band_pass, f' and filtered to between {low:g} and {high:g} Hz')}. FC is the "
+        "Pearson correlation, and a fit is the correlation of two matrices over the pairs of different "
+        "regions. The best few points of the search were simulated to choose one, and the fit is the mean of "
+        f"{asked.runs} further runs there, ± their standard deviation, from seed {config['seed']}. The "
+        "dynamics of FC (FCD) are the correlations between windows of 30 s, one every 5 s."
     )

@@ -114,11 +114,12 @@ def _fits(results: Results) -> Iterator[str]:
     yield from (_prose("p", text) for text in failures(results))
     if len(names) > 1:
         yield from (_prose("p", text) for text in describe_cohort(results))
-        yield _figure(results, COHORT) + fits_table(results).to_html(index=False, border=0)
+        yield _figure(results, COHORT)
+        yield f'<div class="wide">{fits_table(results).to_html(index=False, border=0)}</div>'
     for name in names[:MOST_SUBJECTS]:
         yield _tag("h2", f"Subject {name}") * (len(names) > 1)
-        yield from (_prose("p", text) for text in describe_subject(results, name))
-        yield _figure(results, fit_picture(name))
+        first, *rest = (_prose("p", text) for text in describe_subject(results, name))
+        yield from (first, _figure(results, fit_picture(name)), *rest)
     if len(names) > MOST_SUBJECTS:
         yield _tag("p", "For any further subject, kuranet.figures.plot_fit(results, name) draws the same.")
     yield _tag("h2", "Methods") + _prose("p", " ".join(fit_methods(results)))

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -61,14 +61,13 @@ def simulate_scans(
     scanner = (Balloon if protocol.balloon else Scanner)(nodes, equation.centre, protocol.tr, step)
 
     def journey(index: int) -> Journey:
-        start, random = streams[index].uniform(0, 2 * np.pi, nodes), streams[index]
+        start = streams[index].uniform(0, 2 * np.pi, nodes)
+        leg = Leg(couplings[index], 0.0, start, streams[index], resolution=scanner.resolution)
         # The transient comes in pieces too, as the scanner holds all samples of a leg.
         pieces = [min(protocol.samples, left) for left in range(protocol.skipped, 0, -protocol.samples)]
         for number, samples in enumerate([*pieces, *[protocol.samples] * protocol.scans]):
-            first = (None, None) if number else (start, random)
-            arrival = yield Leg(
-                couplings[index], samples * protocol.tr, *first, resolution=scanner.resolution
-            )
+            arrival = yield replace(leg, duration=samples * protocol.tr)
+            leg = replace(leg, phases=None, random=None)
             if number >= len(pieces):
                 keep(index, arrival.records["scanner"])
 

@@ -1,0 +1,88 @@
+"""A table of signals: which of its first rows and columns hold names, codes or times, and not samples."""
+
+from collections.abc import Collection, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from kuranet.checks.matching import first_number
+from kuranet.errors import InputError
+from kuranet.readers.source import Source
+from kuranet.readers.tables.grid import Grid, filled_width
+from kuranet.readers.tables.header import commented_header, trim_top
+from kuranet.readers.tables.names import clean_labels
+from kuranet.readers.tables.numbers import is_value, parse_with_gaps
+
+
+@dataclass(frozen=True)
+class SignalSheet:
+    """``entries`` has the place in ``cells`` of each sample. ``names`` are those of its rows and columns."""
+
+    grid: Grid
+    cells: NDArray[Any]
+    entries: NDArray[np.intp]
+    names: tuple[Sequence[object], Sequence[object]]
+
+    def numbers(self, entries: NDArray[np.intp], source: Source) -> NDArray[Any]:
+        """Only those that are wanted are parsed, since other columns may hold anything."""
+
+        def place(index: int) -> str:
+            row, column = divmod(int(entries.flat[index]), self.cells.shape[1])
+            return f"{self.grid.place(row)}, column {column + 1}"
+
+        texts = pa.array(self.cells.ravel()[entries.ravel()], pa.string())
+        return parse_with_gaps(texts, "sample", place, source, self.grid.delimiter).reshape(entries.shape)
+
+
+def signal_sheet(grid: Grid, labels: Collection[str], source: Source) -> SignalSheet:
+    """Of several columns of names, the one with the most of these ``labels`` names the rows."""
+    grid = trim_top(grid, lambda row: False, source)
+    rows = grid.rows.to_pylist()
+    width = max(map(filled_width, rows))
+    if min(len(rows), width) < 3:
+        raise InputError(
+            f"the table has {len(rows)} row(s) and {width} column(s), but a scan has one for each region and "
+            "one for each time"
+        )
+    # R leaves out the corner above its row names.
+    if len(rows[0]) == width - 1 and _holds_labels(
+        [row[0] for row in rows[1:]], [row[-1] for row in rows[1:]]
+    ):
+        rows[0].insert(0, "")
+    cells = np.array([row[:width] + [""] * (width - len(row)) for row in rows], object)
+    left = 0
+    while left < width - 2 and _holds_labels(cells[1:, left], cells[1:, -1]):
+        left += 1
+    top = int(_holds_labels(cells[0, left:], cells[-1, left:]))
+    header = cells[0].tolist() if top else commented_header(grid, lambda row: not all(map(is_value, row)))
+    sides = [clean_labels(cells[top:, column].tolist()) for column in range(left)]
+    side = max(sides, key=lambda names: (len({*names} & {*labels}), not is_value(names[0])), default=None)
+    names = (
+        side or range(len(cells) - top),
+        clean_labels(header[left:width]) if header else range(width - left),
+    )
+    return SignalSheet(grid, cells, np.arange(cells.size).reshape(cells.shape)[top:, left:], names)
+
+
+def _holds_labels(line: Any, samples: Any) -> bool:
+    """Whether a row or column is words, evenly spaced, or whole codes beside fractional ``samples``."""
+    if 2 * sum(map(is_value, line)) < len(line) or first_number([*line]) is not None:
+        return True
+    values = _rough_numbers(line)
+    if not (np.isfinite(values).all() and len(set(values)) == len(values)):
+        return False
+    steps, whole = np.diff(values), not (values % 1).any()
+    even = len(values) > 5 and np.ptp(steps) < 0.05 * steps.min()
+    return bool(even or (whole and (np.nan_to_num(_rough_numbers(samples), posinf=0, neginf=0) % 1).any()))
+
+
+def _rough_numbers(cells: Any) -> NDArray[np.float64]:
+    values = np.full(len(cells), np.nan)
+    for index, cell in enumerate(cells):
+        with suppress(ValueError):
+            values[index] = float(cell.replace(",", "."))
+    return values
