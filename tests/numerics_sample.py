@@ -26,10 +26,12 @@ SCRIPTS = {
     **dict.fromkeys(("node_importance", "edge_importance"), "rank_parts"),
     **dict.fromkeys(("locked_state", "locked_edges"), "find_locked_state"),
     **{"0": "run_trials", "pairs": "solve_pairs"},
+    **dict.fromkeys(("fits", "fit_grid", "fit_regions", "fit_failures"), "fit_subject"),
     **{"simulation": "simulate", "properties": "describe_network", "spectrum": "compute_spectrum"},
 }
 # The way to a solution depends on the processor's last digits, and the solution does not.
-INCIDENTAL = ("iterations", "residual")
+# A fit stops the theory early, and so on that way.
+INCIDENTAL = ("iterations", "residual", "predicted_correlation")
 
 
 def checksums():
@@ -42,6 +44,9 @@ def run(folder):
     for file in (ROOT / "tests" / "data" / "format1_delayed").glob("*.csv"):
         shutil.copy(file, folder)
     (folder / "tiny.yaml").write_text(yaml.safe_dump(config | {"run": list(config["examples"])}))
+    scan = np.random.default_rng(0).normal(size=(240, 6)).cumsum(axis=0).round(3)
+    np.save(folder / "scan.npy", scan)
+    np.save(folder / "weights.npy", np.arange(36.0).reshape(6, 6) % 5)
     project.run("tables")
     return project.results
 
@@ -50,6 +55,7 @@ def measure(results):
     """By file, its script, its stored parameters, and one number for each column."""
     found = {}
     patterns = ("realizations/*/0/**/*.*", "tables/examples/*/spectrum.*", "tables/examples/*/*_importance.*")
+    patterns += ("subjects/*/*.*",)
     for path in sorted(path for pattern in patterns for path in results.glob(pattern)):
         if path.suffix == ".npz":
             matrix, metadata, arrays = read_archive(path)
@@ -60,7 +66,7 @@ def measure(results):
             table, metadata = read_table(path, skip=INCIDENTAL)
             columns = dict(zip(table.column_names, map(_numbers, table.columns), strict=True))
         parameters, script = metadata["parameters"], SCRIPTS.get(path.stem, "solve_theory")
-        if "network" in parameters:
+        if "network" in parameters and "subject" not in parameters:
             script = "read_network" if "file" in parameters["network"] else "generate_network"
         numbers = {name: _condensed(values) for name, values in columns.items() if values is not None}
         found[path.relative_to(results).as_posix()] = (script, parameters, numbers)
@@ -68,7 +74,7 @@ def measure(results):
 
 
 def _numbers(column):
-    while pa.types.is_large_list(column.type):
+    while pa.types.is_large_list(column.type) or pa.types.is_list(column.type):
         column = pc.list_flatten(column)
     numeric = (
         pa.types.is_floating(column.type) or pa.types.is_integer(column.type) or column.type == pa.bool_()
@@ -106,7 +112,7 @@ def forgotten(stored, found, changes=numerics.CHANGES):
     for file in sorted(stored.keys() & found.keys()):
         example = Path(file).parent.name if file.startswith("tables") else file.split("/")[1]
         inputs = [f"realizations/{example}/0/{name}" for name in ("network.npz", "frequencies.parquet")]
-        if (names := moved(file)) and not any(map(rerun, [file, *inputs])):
+        if (names := moved(file)) and not any(map(rerun, [file, *inputs * ("subjects/" not in file)])):
             complaints.append(f"{found[file][0]}: {file} moved in {', '.join(names)}")
     return complaints
 

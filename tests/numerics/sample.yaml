@@ -6,6 +6,9 @@ realizations: 1
 couplings: {values: [0.7, 2, 5]}
 theories: []
 simulation: {transient: 2, duration: 4}
+subjects:
+  - {subject: slow, network: {file: weights.npy}, normalize: mean_input, bold: {file: scan.npy}, tr: 1}
+fit: {search: simulation, couplings: [0.5, 0.6, 0.7, 0.8, 0.9], noises: [0.1], duration: 240, transient: 10}
 examples:
   plain:
     network: {family: random_directed, nodes: 24, degree: 10}
