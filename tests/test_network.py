@@ -122,7 +122,14 @@ def test_bad_delays_are_refused(build, message):
 
 def test_normalizations():
     matrix = np.array([[0, -2, 6], [4, 0, 0], [0, 0, 0]])
-    divisors = {"nodes": 3, "input": np.array([[8], [4], [1]]), "mean": 2, "edge_mean": 4, "max": 6}
+    divisors = {
+        "nodes": 3,
+        "input": np.array([[8], [4], [1]]),
+        "mean_input": 4,
+        "mean": 2,
+        "edge_mean": 4,
+        "max": 6,
+    }
     for name, divisor in divisors.items():
         scaled = Network.from_matrix(matrix, rows="targets").normalized(name)
         assert np.allclose(scaled.matrix.toarray(), matrix / divisor)

@@ -11,7 +11,7 @@ USUAL = ("peers", "theories", "kernel")
 PARTS = (
     *USUAL,
     *("simulator", "waiting", "reading", "brain", "scale", "million", "agreement", "jobs"),
-    *("fluctuation", "trust", "spectrum", "locking", "dynamics", "inertia", "stability", "pair"),
+    *("fluctuation", "trust", "spectrum", "locking", "dynamics", "inertia", "stability", "pair", "fit"),
 )
 
 parser = argparse.ArgumentParser(description=__doc__)

@@ -28,19 +28,25 @@ TOLERANCES = 1e-5 / 8.0 ** np.arange(5)
 
 
 def ask_peers(python, network, frequencies, couplings, start, reference):
+    return ask(
+        python,
+        brain_peers,
+        weights=network.matrix.toarray(),
+        delays=1000 * network.delays.toarray(),
+        frequencies=frequencies / 1000,
+        couplings=couplings / 1000,
+        duration=1000 * CHECKED,
+        start=start,
+        reference=reference,
+        accuracy=ACCURACY,
+    )
+
+
+def ask(python, module, **problem):
+    """The answer of a module that runs in the peers' own Python."""
     with TemporaryDirectory() as folder:
-        np.savez(
-            f"{folder}/problem.npz",
-            weights=network.matrix.toarray(),
-            delays=1000 * network.delays.toarray(),
-            frequencies=frequencies / 1000,
-            couplings=couplings / 1000,
-            duration=1000 * CHECKED,
-            start=start,
-            reference=reference,
-            accuracy=ACCURACY,
-        )
-        command = [python, "-P", brain_peers.__file__, f"{folder}/problem.npz", f"{folder}/answer.json"]
+        np.savez(f"{folder}/problem.npz", **problem)
+        command = [python, "-P", module.__file__, f"{folder}/problem.npz", f"{folder}/answer.json"]
         # The Virtual Brain writes its logs to a folder of the user's unless told otherwise.
         environment = os.environ | {"PYTHONPATH": "", "TVB_USER_HOME": folder}
         run = subprocess.run(command, env=environment, capture_output=True, text=True)

@@ -4,6 +4,7 @@ import shutil
 from importlib.util import find_spec
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 PROGRAMS = ("sbatch", "slurmctld", "slurmd", "munged")
@@ -22,6 +23,9 @@ examples:
     simulate: false
     theories: []
     stability: {coupling: 1, trials: 50}
+subjects:
+  - {subject: a b, network: {file: weights.npy}, bold: {file: scan.npy}, tr: 1}
+fit: {couplings: [0.1], noises: [0.1], duration: 200}
 """
 FAIL_ONCE = """
 import pathlib
@@ -37,6 +41,8 @@ if not pathlib.Path("failed").exists():
 )
 def test_a_real_cluster_gives_the_local_numbers_in_few_submissions(fresh, finished):
     fresh.configure(KICKED)
+    for name, shape in {"weights": (5, 5), "scan": (200, 5)}.items():
+        np.save(fresh.folder / name, np.random.default_rng(0).random(shape))
     fresh.append("theory/fda.py", FAIL_ONCE)
     fresh.run(
         *("--profile", "config/profiles/slurm", "--retries", "1"),
@@ -48,8 +54,9 @@ def test_a_real_cluster_gives_the_local_numbers_in_few_submissions(fresh, finish
     jobs = re.findall(r"JobState=(\w+) .*TimeLimit=(\d+)", (fresh.folder / "slurm-jobs.txt").read_text())
     (failed,) = (int(minutes) for state, minutes in jobs if state != "COMPLETED")
     completed = [int(minutes) for state, minutes in jobs if state == "COMPLETED"]
-    # One for each of four realizations and two blocks of trials, and one for the node table.
-    assert len(completed) == 7
+    # One for each of four realizations and two blocks of trials, the node table and the subject.
+    assert len(completed) == 8
+    assert fresh.table("fits").subject.tolist() == ["a b"]
     assert 2 * failed in completed
     assert fresh.jobs() == {}
     submitted = fresh.table("stability_trials")

@@ -40,7 +40,9 @@ class SignalSheet:
 
 def signal_sheet(grid: Grid, labels: Collection[str], source: Source) -> SignalSheet:
     """Of several columns of names, the one with the most of these ``labels`` names the rows."""
-    grid = trim_top(grid, lambda row: False, source)
+    # The table begins with the first row of about its width, which may be a header without a corner.
+    usual = max(map(filled_width, grid.head[-3:]))
+    grid = trim_top(grid, lambda row: filled_width(row) >= usual - 1, source)
     rows = grid.rows.to_pylist()
     width = max(map(filled_width, rows))
     if min(len(rows), width) < 3:
