@@ -69,7 +69,14 @@ def subjects(folder, table):
         rows.append(
             {"Subject": one.subject}
             | fits.iloc[0][
-                ["baseline", "correlation", "scatter", "test_correlation", "fcd_distance"]
+                [
+                    "baseline",
+                    "correlation",
+                    "scatter",
+                    "unwired_correlation",
+                    "test_correlation",
+                    "fcd_distance",
+                ]
             ].to_dict()
             | {"Seconds": seconds, "By simulation: fit": simulated.correlation[0], "Its seconds": longer}
         )
@@ -96,9 +103,9 @@ def peers(network, scan, tr):
         problem["samples"] = protocol.skipped + protocol.samples * protocol.scans
         own = [agreement(run, subject.measured) for run in brain.simulated(row, "benchmark")]
         for name, (seconds, fits) in ask(python, fit_peers, **problem).items():
-            # The whole scan and its first half have a map each. Refining and confirming are not counted.
+            # The whole scan, its first half and the unwired model have a map each. Nothing else is counted.
             apart = np.abs(np.subtract(fits, own)).mean()
-            rows.append({"Search": name, "CPU seconds": 2 * len(noises) * seconds, "Fit differs by": apart})
+            rows.append({"Search": name, "CPU seconds": 3 * len(noises) * seconds, "Fit differs by": apart})
     show([one | {"Ratio": one["CPU seconds"] / rows[0]["CPU seconds"]} for one in rows])
 
 

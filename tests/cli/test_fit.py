@@ -32,7 +32,7 @@ def test_a_cohort_survives_bad_subjects_and_a_new_one_costs_only_itself(command,
     columns = ["subject", "weights", "bold", "tr", "test_bold"]
     rows = [
         ["007", "weights.npy", "0.npy", "1", "1.npy"],
-        [ODD, "weights.npy", "1.npy", "1", ""],
+        [ODD, "weights.npy", "1.npy", "1000ms", ""],
         ["late", "weights.npy", "late.npy", "1", ""],
         ["untimed", "weights.npy", "0.npy", "", ""],
     ]
@@ -89,6 +89,7 @@ def test_the_manuals_subject_prints_what_the_page_shows_and_is_not_replaced_unas
         ("data/weights.npy --bold data/0.npy --test-bold data/0.npy --tr 1", "the same as the first"),
         ("data/weights.npy --bold data/0.npy --tr 1 --hertz", "need frequencies"),
         ("data/weights.npy --connectivity data/lengths.npy", "no spectrum"),
+        ("data/weights.npy --connectivity covariance.npy --frequency 0.3", "covariance"),
         ("data/weights.npy --subjects twice.csv", "leave out FILE"),
         ("--subjects twice.csv", "'a' is also in line 2"),
         ("--subjects timed.csv --tr 0.72", "--tr contradicts the table"),
@@ -96,6 +97,7 @@ def test_the_manuals_subject_prints_what_the_page_shows_and_is_not_replaced_unas
 )
 def test_a_refusal_comes_before_any_work(command, folder, line, cause):
     (folder / "twice.csv").write_text("subject,weights,bold\na,w,b\na,w,c\n")
+    np.save("covariance.npy", np.cov(np.load("data/0.npy").T * np.arange(1, 9)[:, None]))
     (folder / "timed.csv").write_text("subject,weights,bold,tr\na,w,b,2\n")
     assert cause in command(f"fit {line} --out out", status=2)
     assert not (folder / "out" / "results").exists()

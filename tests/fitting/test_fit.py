@@ -43,7 +43,8 @@ def test_every_reported_number_is_a_plain_simulations(found):
     own = plain.scan(WEIGHTS, RATES, best.coupling, best.noise, 3000, seed=2)
     simulated = plain.connectivity(own)
     np.testing.assert_allclose(found.measured, measured, atol=1e-12)
-    exact = [plain.agreement(*pair) for pair in ((WEIGHTS, measured), (WEIGHTS, second), (measured, second))]
+    ties = WEIGHTS + WEIGHTS.T
+    exact = [plain.agreement(*pair) for pair in ((ties, measured), (ties, second), (measured, second))]
     assert best[["baseline", "test_baseline", "reliability"]].tolist() == pytest.approx(exact)
     assert 0 < best.scatter < 0.02
     assert best.correlation == pytest.approx(plain.agreement(simulated, measured), abs=3 * best.scatter)
@@ -115,6 +116,16 @@ def test_a_scan_of_noise_is_no_better_than_the_weights():
     assert "no better than the weights alone" in str(noise)
 
 
+def test_a_fit_that_the_frequencies_give_alone_is_not_laid_to_the_wiring(found):
+    rhythms = 2 * np.pi * np.resize([0.02, 0.05, 0.08], NODES)
+    unwired = plain.scan(np.full((NODES, NODES), 1 / NODES), rhythms, 0.15, 0.02, 1000)
+    misled = kuranet.fit(NETWORK, unwired, 1, **QUICK | {"noises": [0.02]})
+    assert misled.best.beats_baseline
+    assert "The wiring adds nothing" in str(misled)
+    assert misled.best.unwired_correlation > misled.best.correlation
+    assert found.best.beats_unwired
+
+
 def test_an_edge_and_a_ridge_are_named():
     options = {"connectivity": plain.connectivity(scan()), "frequencies": RATES, "transient": 100}
     weak = kuranet.fit(NETWORK, couplings=[0.02, 0.05, 0.1], noises=[0.04], **options)
@@ -175,6 +186,11 @@ def test_the_dynamics_and_the_filter_are_the_plain_ones():
         ({"scan": None}, "either a scan or"),
         ({"scan": None, "connectivity": WEIGHTS}, "no spectrum"),
         ({"scan": None, "connectivity": WEIGHTS, "frequencies": RATES}, "not symmetric"),
+        (
+            {"scan": None, "connectivity": np.diag(RATES) + WEIGHTS + WEIGHTS.T, "frequencies": 1},
+            "covariance",
+        ),
+        ({"test_scan": scan(600)[1:]}, "the same as the first"),
         ({"frequencies": RATES, "band": (0.04, 0.07)}, "band has no effect"),
         ({"model": "fast", "spectrum": "peak"}, "spectrum has no effect"),
         ({"mean_delays": [1]}, "needs the edges' lengths"),

@@ -11,6 +11,7 @@ from scipy.io import savemat
 import kuranet
 
 NAMES = ["V1 left", "M1", "Insula", "Thalamus", "Pons", "Ünal", "Area 7"]
+CODES = [2001, 2002, 2101, 2102, 4001, 4002, 7001]
 SCAN = np.random.default_rng(0).normal(900, 30, (20, 7)).round(2)
 BARE = kuranet.Network.from_matrix(np.ones((7, 7)), rows="targets")
 NAMED = kuranet.Network.from_matrix(np.ones((7, 7)), rows="targets", labels=NAMES)
@@ -87,6 +88,10 @@ def test_of_two_scans_in_a_file_one_must_be_chosen(tmp_path):
             "line 6, column 3: the sample 'x' is not a number",
         ),
         (lambda frame: frame.rename(columns={"M1": "Pons"}), "two regions are both named 'Pons'"),
+        (lambda frame: frame.drop(index=4).reindex(range(20)), "line 6 is empty"),
+        (lambda frame: frame.assign(t=0.72 * frame.index).drop(index=4).iloc[:, ::-1], "not evenly spaced"),
+        (lambda frame: frame.mul(frame.index != 9, axis=0), "sample 10 lies far outside"),
+        (lambda frame: frame.round().set_axis(CODES, axis=1), "sample 1 lies far outside"),
         (lambda frame: frame.add_prefix("L "), "are not the network's"),
     ],
 )
@@ -94,3 +99,20 @@ def test_a_fault_is_named(tmp_path, change, cause):
     change(pd.DataFrame(SCAN, columns=NAMES)).to_csv(path := tmp_path / "a.csv", index=False)
     with pytest.raises(kuranet.InputError, match=cause):
         read(path)
+
+
+def test_whole_samples_under_the_networks_own_codes(tmp_path):
+    pd.DataFrame(SCAN.round(), columns=CODES).iloc[:, ::-1].to_csv(path := tmp_path / "a.csv", index=False)
+    network = kuranet.Network.from_matrix(np.ones((7, 7)), rows="targets", labels=CODES)
+    np.testing.assert_array_equal(read(path, network), SCAN.round())
+
+
+def test_names_that_cannot_be_used_are_not_passed_over(tmp_path):
+    np.savez(path := tmp_path / "a.npz", bold=SCAN[:, ::-1], labels=["Background", *NAMES[::-1]])
+    np.testing.assert_array_equal(read(path), SCAN)
+    np.savez(path, bold=SCAN, labels=NAMES[:3])
+    kuranet.read_time_series(path, NAMED, note=(notes := []).append)
+    assert any("did not use 'labels'" in note for note in notes)
+    pd.DataFrame(SCAN, columns=[f"ROI_{n}" for n in (1, 3, 2, 4, 5, 6, 7)]).to_csv(path := tmp_path / "a.csv")
+    with pytest.raises(kuranet.InputError, match="numbered out of order"):
+        read(path, BARE)

@@ -12,7 +12,7 @@ def example(
     file: Annotated[Path, Argument(metavar="FILE", help="The edge list to write.")],
     seed: Annotated[int, Option(min=0, help="Decides the network and the scan.")] = 0,
     bold: Annotated[
-        Path | None, Option(metavar="FILE", help="Also write a resting scan of it, to fit.")
+        Path | None, Option(metavar="FILE", help="Also write a resting scan of it, as CSV.")
     ] = None,
 ) -> None:
     """Write a made-up brain network of 90 regions, with lengths in mm."""

@@ -155,7 +155,7 @@ def _cohort(table: Path, shared: dict[str, Any]) -> list[dict[str, Any]]:
         for key in flags.keys() & cells.keys():
             if isinstance(flags[key], dict):
                 cells[key] = joined(flags[key], cells[key], name)
-            elif str(flags[key]).removesuffix(".0") != str(cells[key]).removesuffix(".0"):
+            elif flags[key] != cells[key]:
                 flag = "frequencies" if key == "file" else key
                 raise InputError(
                     f"--{flag} contradicts the table for subject {name!r}; give only one of them"
@@ -169,7 +169,12 @@ def _cohort(table: Path, shared: dict[str, Any]) -> list[dict[str, Any]]:
             key: row.pop(key) for key in row.keys() & {"lengths", "names"}
         }
     print(f"Fitting {len(rows)} subject{'s' * (len(rows) > 1)}.", flush=True)
-    return [joined(shared, row, row["subject"]) for row in rows]
+    entries = [joined(shared, row, row["subject"]) for row in rows]
+    # --hertz and --column are for those subjects who have frequencies, if any has.
+    lacking = [entry for entry in entries if not entry.get("frequencies", {}).keys() & {"file", "value"}]
+    for entry in lacking * (len(lacking) < len(entries)):
+        entry.pop("frequencies", None)
+    return entries
 
 
 def _check_now(run: "Run") -> None:

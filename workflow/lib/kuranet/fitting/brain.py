@@ -1,7 +1,7 @@
 """One subject's model, whose functional connectivity is predicted or simulated at points of the search."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 from zlib import crc32
@@ -50,6 +50,10 @@ class Brain:
         network = self.network if same else self.network.with_delays(mean=row.mean_delay)
         return Model.of(network, self.frequencies, noise=row.noise)
 
+    def unwired(self) -> "Brain":
+        """The same frequencies, with equal weights between all regions and no delays."""
+        return replace(self, network=Network.from_matrix(np.ones(self.network.matrix.shape), rows="targets"))
+
     def outside_theory(self, row: Row) -> str | None:
         """Why the pair theory does not give this model's connectivity at all."""
         if self.protocol.balloon:
@@ -92,7 +96,7 @@ class Brain:
         beats = (rates[:, None] - rates, rates[:, None] + rates)
         memory = sum(2 * noise / (4 * noise**2 + beat**2) for beat in beats)
         chance = (1 - predicted**2) ** 2 * np.maximum(memory, protocol.tr)
-        pattern = between_regions(predicted).var() * protocol.tr * protocol.samples * protocol.scans
+        pattern = between_regions(predicted).var() * protocol.duration
         return float(np.sqrt(pattern / (pattern + between_regions(chance).mean()))) if pattern else 0.0
 
     def simulated(self, row: Row, purpose: str, watch: Callable[[Floats], None] | None = None) -> Floats:
@@ -102,7 +106,10 @@ class Brain:
         """
         model, found = self.model(row), np.zeros((len(row.totals), *self.network.matrix.shape))
         streams = [
-            child_stream(self.seed, crc32(f"{total:.6g} {row[1:]} {purpose}".encode()) << 32 | index)
+            child_stream(
+                self.seed,
+                crc32(f"{total:.6g} {row.noise:.6g} {row.mean_delay:.6g} {purpose}".encode()) << 32 | index,
+            )
             for index, total in enumerate(row.totals)
         ]
         # The strongest coupling of a pass sets its step, so the pass that is not full gets the weakest.

@@ -1,22 +1,21 @@
 """A fit, from the search to the runs that are reported and the test on unseen data."""
 
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.stats import ks_2samp
 from threadpoolctl import threadpool_limits
 
 from kuranet.checks.arguments import require_whole
 from kuranet.checks.keywords import naming_unknown_settings
 from kuranet.compute.seeds import Seed
-from kuranet.fitting.brain import Brain, Row
-from kuranet.fitting.search import AXES, Choice, Search
+from kuranet.fitting.evidence import Lead, Test, choose_and_test, fits_of, reported_runs, unwired_runs
+from kuranet.fitting.search import AXES, Search
 from kuranet.fitting.settings import FitSettings
-from kuranet.fitting.signals import Floats, agreement, between_regions, gain_error
+from kuranet.fitting.signals import Floats, agreement, between_regions
 from kuranet.fitting.subject import Subject
 from kuranet.fitting.verdict import describe_fit, equally_good, judge_place
 from kuranet.network import Network
@@ -140,96 +139,49 @@ def fit_subject(subject: Subject, threads: int = 1) -> Fit:
 
 
 def _fit(subject: Subject, pool: ThreadPoolExecutor) -> Fit:
-    settings, brain, measured, scan = subject.settings, subject.brain, subject.measured, subject.scan
+    settings, brain, measured = subject.settings, subject.brain, subject.measured
     asked = "that was asked for" if settings.search == "simulation" else None
     search = Search(brain, subject.ranges, settings.usual.candidates, pool.map, asked)
-    connectivity, weights = subject.treatment.connectivity, brain.network.matrix.toarray().real
-    seen, unseen, test, tested = measured, None, "", None
-    if scan is not None and subject.test_scan is None:
-        first, second = np.array_split(scan, 2)
-        seen, unseen, test, half = (
-            connectivity(first),
-            connectivity(second),
-            "second half",
-            subject.brain_from(first),
-        )
-        if half is brain:
-            choice, other = search.choose([measured, seen])
-        else:
-            (choice,), (other,) = search.choose([measured]), replace(search, brain=half).choose([seen])
-        tested = pool.submit(half.simulated, _best_row(other, settings.runs), "test")
-    else:
-        (choice,) = search.choose([measured])
-        if subject.test_scan is not None:
-            unseen, test = connectivity(subject.test_scan), "second scan"
-
-    row = _best_row(choice, settings.runs)
-    runs, distance = pool.submit(_reported_runs, brain, row, scan).result()
-    fits = [agreement(run, measured) for run in runs]
-    point = choice.grid.iloc[choice.best].to_dict()
-    predicted = (
-        None if brain.outside_theory(row) else next(brain.predicted(row._replace(totals=row.totals[:1])))
-    )
-    best = {name: point[name] for name in ("coupling", *AXES)} | {
-        "correlation": np.mean(fits),
-        "scatter": (scatter := float(np.std(fits, ddof=1))),
+    choice, test = choose_and_test(subject, search)
+    row, grid, point = choice.row(settings.runs), choice.grid, choice.grid.iloc[choice.best].to_dict()
+    reporting = pool.submit(reported_runs, brain, row, subject.scan)
+    unwired, (runs, dynamics) = unwired_runs(search, settings.runs, measured), reporting.result()
+    fits, predicted = fits_of(runs, measured), None
+    if not brain.outside_theory(row):
+        (predicted,) = brain.predicted(choice.row(1))
+    grid["equally_good"] = equally_good(grid, point, fits.std(ddof=1))
+    best = {
+        **{name: point[name] for name in ("coupling", *AXES)},
+        "correlation": fits.mean(),
+        "scatter": fits.std(ddof=1),
         "predicted_correlation": np.nan if predicted is None else agreement(predicted, measured),
-        "baseline": agreement(weights, measured),
-        "test": test,
-        **dict.fromkeys(("test_correlation", "test_baseline", "reliability"), np.nan),
-    }
-    leads = [_lead(runs, weights, measured)]
-    if unseen is not None:
-        leads.append(_lead(test_runs := tested.result() if tested else runs, weights, unseen))
-        best["test_correlation"] = np.mean([agreement(run, unseen) for run in test_runs])
-        best |= {"test_baseline": agreement(weights, unseen), "reliability": agreement(seen, unseen)}
-    gain, error = min(leads, key=lambda lead: lead[0] - 2 * lead[1])
-    best |= {
-        "gain": gain,
-        "gain_error": error,
-        "beats_baseline": bool(gain > 2 * error),
-        "fcd_distance": distance,
-    }
-    best |= {
+        **_against_weights(brain.network, runs, measured, test),
+        "unwired_correlation": np.nan if unwired is None else fits_of(unwired, measured).mean(),
+        "beats_unwired": unwired is None or Lead.of(runs, unwired, measured).margin > 0,
+        **judge_place(grid, point),
+        **dynamics,
         "measured_mean": between_regions(measured).mean(),
-        "simulated_mean": between_regions(runs.mean(0)).mean(),
-    }
-    choice.grid["equally_good"] = equally_good(choice.grid, point, scatter)
-    best |= judge_place(choice.grid, point)
-    protocol = brain.protocol
-    best |= {
+        "simulated_mean": between_regions(runs.mean(axis=0)).mean(),
         "model": settings.model,
         "from_spectrum": subject.from_spectrum,
-        "tr": protocol.tr,
-        "duration": protocol.tr * protocol.samples * protocol.scans,
+        "tr": subject.tr,
+        "duration": brain.protocol.duration,
     }
-    return Fit(pd.Series(best), choice.grid, measured, runs[0], brain.frequencies, subject.notes)
+    return Fit(pd.Series(best), grid, measured, runs[0], brain.frequencies, subject.notes)
 
 
-def _best_row(choice: Choice, runs: int) -> Row:
-    total, noise, mean_delay = map(float, choice.grid[AXES].iloc[choice.best])
-    return Row([total] * runs, noise, mean_delay)
-
-
-def _reported_runs(brain: Brain, row: Row, scan: Floats | None) -> tuple[Floats, float]:
-    """Their connectivity, and the mean distance of their scans' dynamics from the measured ones."""
-    if scan is None:
-        return brain.simulated(row, "report"), np.nan
-    dynamics, length, distances = brain.treatment.dynamics, brain.protocol.samples, []
-    # Overlapping windows are alike, so only scans of one length compare.
-    pieces = np.split(scan[: len(scan) // length * length], len(scan) // length)
-    measured = np.concatenate([dynamics(piece) for piece in pieces])
-
-    def compare(simulated: Floats) -> None:
-        distances.append(ks_2samp(dynamics(simulated), measured, method="asymp").statistic)
-
-    return brain.simulated(row, "report", compare), float(np.mean(distances))
-
-
-def _lead(runs: Floats, weights: Floats, measured: Floats) -> tuple[float, float]:
-    """By how much the runs beat the weights, and the standard error of that over regions and runs."""
-    fits = [agreement(run, measured) for run in runs]
-    error = np.hypot(
-        gain_error(runs.mean(axis=0), weights, measured), np.std(fits, ddof=1) / np.sqrt(len(runs))
-    )
-    return float(np.mean(fits)) - agreement(weights, measured), float(error)
+def _against_weights(network: Network, runs: Floats, measured: Floats, test: Test | None) -> dict[str, Any]:
+    """A correlation has no direction, so the weights of both directions count together."""
+    weights = (network.matrix + network.matrix.T).toarray().real
+    leads, scores = [Lead.of(runs, weights[None], measured)], [np.nan] * 3
+    if test:
+        tested = runs if test.runs is None else test.runs
+        leads.append(Lead.of(tested, weights[None], test.unseen))
+        scores = [fits_of(tested, test.unseen).mean(), *fits_of(np.array([weights, test.seen]), test.unseen)]
+    least = min(leads, key=lambda lead: lead.margin)
+    return {
+        "baseline": agreement(weights, measured),
+        "test": test.name if test else "",
+        **dict(zip(("test_correlation", "test_baseline", "reliability"), scores, strict=True)),
+        **{"beats_baseline": least.margin > 0, "gain": least.gain, "gain_error": least.error},
+    }

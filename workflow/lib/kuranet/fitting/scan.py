@@ -11,6 +11,8 @@ from kuranet.checks.matching import match_keys
 from kuranet.errors import InputError
 from kuranet.network import Network
 
+# Median deviations. In 14 published scans, the worst sample lies 10 out.
+WILD = 25
 SQUARE = (
     "is square, so it does not show which axis is time. If it is a matrix of functional connectivity, give "
     "it as the connectivity; if it is a scan, leave out its first sample"
@@ -39,6 +41,12 @@ def checked_scan(given: Any, network: Network, what: str = "the scan") -> NDArra
     # A straight line is flat once it is detrended.
     flat = np.abs(np.diff(scan, 2, axis=0)).max(axis=0) <= 1e-12 * np.abs(scan).max(axis=0)
     _refuse(flat, network, what, "is flat, so it correlates with nothing; leave it out of the network too")
+    distances = np.abs(scan - np.median(scan, axis=0))
+    if (wild := (distances > WILD * np.median(distances, axis=0)).mean(axis=1) > 0.5).any():
+        raise InputError(
+            f"in {what}, sample {wild.argmax() + 1} lies far outside the others in most regions, and would "
+            "decide every correlation. Remove it if it is a header of codes, or interpolate a bad volume"
+        )
     return scan
 
 
@@ -52,6 +60,8 @@ def checked_connectivity(given: Any, network: Network) -> NDArray[np.float64]:
         raise InputError(
             f"{what} must be a matrix of {network.nodes} regions, but its shape is {matrix.shape}"
         )
+    if np.isfinite(own := matrix.diagonal()).all() and np.ptp(own) > 0.01 * np.abs(own).max():
+        raise InputError(f"{what} has an uneven diagonal, as a covariance has; give the correlations")
     np.fill_diagonal(matrix, 0)
     gaps = (~np.isfinite(matrix)).sum(axis=0)
     _refuse((gaps > 0) & (gaps == gaps.max()), network, what, "is missing: it has NaN or infinity")

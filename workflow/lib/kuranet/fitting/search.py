@@ -35,6 +35,11 @@ class Choice(NamedTuple):
     grid: pd.DataFrame
     best: int
 
+    def row(self, runs: int) -> Row:
+        """The chosen point, this many times."""
+        total, noise, mean_delay = map(float, self.grid[AXES].iloc[self.best])
+        return Row([total] * runs, noise, mean_delay)
+
 
 @dataclass(frozen=True)
 class Search:
@@ -64,8 +69,7 @@ class Search:
         chosen = leaders.union(ranked.drop_duplicates("method").index)
 
         def confirm(index: int) -> float:
-            total, *rest = grid.loc[index, AXES]
-            runs = self.brain.simulated(Row([total] * LANES, *rest), "confirm")
+            runs = self.brain.simulated(Choice(grid, index).row(LANES), "confirm")
             return float(np.mean([agreement(run, target) for run in runs]))
 
         grid["confirmed_correlation"] = pd.Series(list(self.spread(confirm, chosen)), chosen)

@@ -104,13 +104,13 @@ def agreement(first: Floats, second: Floats) -> float:
     return float(_correlations(values)[0, 1]) if patterned else 0.0
 
 
-def gain_error(model: Floats, weights: Floats, measured: Floats) -> float:
-    """The standard error of the model's lead over the weights, by leaving out one region at a time.
+def gain_error(model: Floats, rival: Floats, measured: Floats) -> float:
+    """The standard error of the model's lead over a rival, by leaving out one region at a time.
 
     Pairs that share a region are not independent, so their number would promise far too much.
     """
     gains = []
     for region in range(nodes := len(measured)):
         rest = np.ix_(*[np.arange(nodes) != region] * 2)
-        gains.append(agreement(model[rest], measured[rest]) - agreement(weights[rest], measured[rest]))
+        gains.append(agreement(model[rest], measured[rest]) - agreement(rival[rest], measured[rest]))
     return float(np.sqrt((nodes - 1) * np.var(gains)))

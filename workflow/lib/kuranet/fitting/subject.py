@@ -13,12 +13,14 @@ from kuranet.fitting.brain import Brain, Row
 from kuranet.fitting.scan import checked_connectivity, checked_scan
 from kuranet.fitting.search import Ranges, rounded
 from kuranet.fitting.settings import BAND, FAST_FREQUENCY, FitSettings
-from kuranet.fitting.signals import Floats, Treatment
+from kuranet.fitting.signals import Floats, Treatment, agreement
 from kuranet.network import Network
 from kuranet.node_values import NodeValues, node_numbers, require_network
 from kuranet.simulation.scanning import Protocol
 
 FEWEST_REGIONS = 4
+# Two scans of one person never agree this well.
+COPY = 0.9995
 # Without a scan, simulations are sampled this often, in seconds. Their connectivity does not depend on it.
 SAMPLING = 1.0
 # A run of more steps takes hours, and a mean delay of more cycles is a slip of the unit.
@@ -48,6 +50,7 @@ class Subject:
         if (scan is None) == (connectivity is None):
             raise InputError("give either a scan or its matrix of functional connectivity")
         self.settings, self.notes, fast = settings, list[str](), settings.model == "fast"
+        self.tr = np.nan if tr is None else tr
         self.from_spectrum = frequencies is None and not fast
         if self.from_spectrum and scan is None:
             raise InputError("a matrix of connectivity has no spectrum, so give each region's frequency too")
@@ -62,8 +65,11 @@ class Subject:
             self.measured = checked_connectivity(connectivity, network)
         else:
             self.measured = treatment.connectivity(self.scan)
-        if self.test_scan is not None and np.allclose(treatment.connectivity(self.test_scan), self.measured):
-            raise InputError("the second scan is the same as the first, so it tests nothing")
+        if (
+            self.test_scan is not None
+            and agreement(treatment.connectivity(self.test_scan), self.measured) > COPY
+        ):
+            raise InputError("the second scan is the same as the first, or nearly so, and tests nothing")
         if self.scan is not None and self.from_spectrum:
             rates = self.spectral_frequencies(self.scan)
         else:

@@ -11,6 +11,14 @@ WORDS = {"total_coupling": "total coupling", "noise": "noise", "mean_delay": "me
 RESOLVED = 0.01
 # Equally good points are a ridge if they span this ratio, or several delays.
 RIDGE = 2
+UNWIRED = (
+    "The wiring adds nothing certain to what the frequencies give{}. Check that the regions of the scan are "
+    "in the order of the weights."
+)
+NARROWED = (
+    "Coupling narrows the frequencies that a scan shows, so the coupling and the noise that are found may "
+    "both be several times too low."
+)
 _TESTS = {
     "second scan": ("On the second scan", "scans"),
     "second half": ("After a new fit to the first half of the scan, on the second half", "halves"),
@@ -59,10 +67,15 @@ def describe_fit(best: Mapping[Any, Any]) -> Iterator[str]:
         )
     else:
         yield "There is no scan to set aside, so the fit is not tested on unseen data, and may flatter."
+    if np.isfinite(best["unwired_correlation"]):
+        yield (
+            "With these frequencies but equal weights between all regions, the model reaches "
+            f"{best['unwired_correlation']:.2f}."
+        )
     yield from _doubts(best)
     dynamics = (
-        f" The dynamics of FC differ by a Kolmogorov-Smirnov distance of {best['fcd_distance']:.2f}, where 0 "
-        "is alike and 1 is apart."
+        f" The dynamics of FC differ by a Kolmogorov-Smirnov distance of {best['fcd_distance']:.2f}, and "
+        f"those of two simulated scans by {best['fcd_scatter']:.2f}."
     )
     yield (
         f"The mean FC is {best['measured_mean']:.2f} measured and {best['simulated_mean']:.2f} simulated."
@@ -73,15 +86,14 @@ def describe_fit(best: Mapping[Any, Any]) -> Iterator[str]:
 def _doubts(best: Mapping[str, Any]) -> Iterator[str]:
     if not best["beats_baseline"]:
         yield (
-            "The model is no better than the weights alone, so its parameters say little of this subject: "
-            f"its lead is as low as {best['gain']:.2f}, with a standard error of {best['gain_error']:.2f}."
+            "The model is no better than the weights alone, as far as these data tell: its lead is "
+            f"{best['gain']:.2f} at the least, with a standard error of {best['gain_error']:.2f}. So its "
+            "parameters say little of this subject."
         )
+    elif not best["beats_unwired"]:
+        yield UNWIRED.format("")
     if best["from_spectrum"] and best["beats_baseline"]:
-        yield (
-            "Coupling narrows the frequencies that a scan shows, so the coupling and the noise may both be "
-            f"several times too low. Their ratio, {best['total_coupling'] / best['noise']:.2g}, is the safer "
-            "number."
-        )
+        yield NARROWED
     if best["edge"]:
         yield f"The best point lies on the edge of the range, at {best['edge']}; a better one may lie beyond."
     if spans := [

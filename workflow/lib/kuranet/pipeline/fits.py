@@ -15,7 +15,7 @@ from kuranet.fitting.subject import Subject
 from kuranet.pipeline.importing import read_entry, require_unchanged
 from kuranet.pipeline.job import Job, metadata_of
 from kuranet.readers.frequencies import read_frequencies
-from kuranet.readers.nodes import read_node_matrix
+from kuranet.readers.nodes import matrix_with_diagonal
 from kuranet.readers.time_series import read_time_series
 from kuranet.store.files import write_table
 
@@ -36,7 +36,7 @@ def load_subject(job: Job) -> Subject:
 
     for key, name in (("bold", "scan"), ("test_bold", "test_scan"), ("connectivity", "connectivity")):
         if entry := job.get(key):
-            reader = read_node_matrix if key == "connectivity" else read_time_series
+            reader = matrix_with_diagonal if key == "connectivity" else read_time_series
             given[name] = read(reader, entry, variable=entry.get("variable"))
     if rates := job.get("frequencies"):
         if ("file" in rates) == ("value" in rates):

@@ -50,8 +50,8 @@ def fit_seconds(network: Network, settings: FitSettings, *, simulated: bool) -> 
     once = steps * (2.5e-9 * network.edges + 8e-8 * nodes)
     simulated |= fast or settings.band_pass or settings.search == "simulation" or nodes > PAIR_NODES
     row = once * max(count / 14, 1) if simulated else count * pair_seconds(nodes, noisy=True) / 3
-    # The slow model's frequencies differ for the test, so its map is made twice.
-    return (2 - fast) * rows * row + (usual.candidates + settings.runs / 8) * once
+    # The slow model's map is made again for the test, and without the wiring.
+    return (1 if fast else 3) * rows * row + (usual.candidates + settings.runs / 8) * once
 
 
 def fit_needs(plan: Plan, subject: str, attempt: int) -> tuple[int, int]:

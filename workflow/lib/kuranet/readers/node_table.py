@@ -26,7 +26,7 @@ from kuranet.readers.tables.table import Table, as_text, key
 _THING = "(node|vertex|oscillator|neuron|bus|region|roi|parcel|area)"
 _NODE = re.compile(rf"{_THING}?(id|name|label|index|number|code)?")
 _INDEX = re.compile(r"|index|unnamed\d+|(index)?level\d+")
-_BACKGROUND = re.compile(r"background|unknown|unlabell?ed|clearlabel|medialwall|none")
+BACKGROUND = re.compile(r"background|unknown|unlabell?ed|clearlabel|medialwall|none")
 # For each thing that a node may have: its plural, and the names of the column that holds it.
 _KINDS = {
     "frequency": (
@@ -86,7 +86,7 @@ def node_column(
         )
 
     def is_background(row: int) -> bool:
-        return any(_BACKGROUND.fullmatch(key(str(table.column(n)[row]))) for n in range(len(table.names)))
+        return any(BACKGROUND.fullmatch(key(str(table.column(n)[row]))) for n in range(len(table.names)))
 
     places = match(names, network, plural, source.note, is_background=is_background)
     require_some(names, places, network, source)

@@ -97,6 +97,20 @@ def read_node_matrix(
     --------
     >>> read_node_matrix("fc.csv", network)  # doctest: +SKIP
     """
+    matrix = matrix_with_diagonal(path, network, variable, slice=slice, note=note)
+    np.fill_diagonal(matrix, 0)
+    return matrix
+
+
+def matrix_with_diagonal(
+    path: str | os.PathLike[str],
+    network: Network,
+    variable: str | None = None,
+    *,
+    slice: str | int | None = None,
+    note: Callable[[str], object],
+) -> NDArray[np.float64]:
+    """As ``read_node_matrix``, with each node's own value."""
     require_network(network)
     options = ReadOptions(variable=variable, slice=slice)
     form = "from,to,connectivity (of several arrays, --connectivity-variable chooses one)"
@@ -114,8 +128,8 @@ def read_node_matrix(
     padded = np.zeros((network.nodes + 1,) * 2)
     padded[place[links.sources], place[links.targets]] = links.weights
     matrix = padded[:-1, :-1]
-    np.fill_diagonal(matrix, 0)
     given = np.nan_to_num(matrix) != 0
+    np.fill_diagonal(given, False)
     if (given & given.T).any():
         return matrix.copy()
     return np.where(given.T, matrix.T, matrix)

@@ -1,7 +1,9 @@
 """A table of subjects: each one's name, files and tr."""
 
 import os
+import re
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -73,7 +75,9 @@ def _is_header(row: list[str]) -> bool:
 
 def _entry(column: str, text: str, folder: Path) -> Any:
     if column == "tr":
-        return text.removesuffix("s").strip().replace(",", ".") if not text.endswith("ms") else text
+        with suppress(ValueError):
+            return float(re.sub("m?s$", "", text).replace(",", ".")) / (1000 if text.endswith("ms") else 1)
+        return text
     if FILES[column]:
         return file_and_part(text, FILES[column], folder)
     # A plain word that is no file names the lengths within the file of the weights.

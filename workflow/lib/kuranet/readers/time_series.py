@@ -20,6 +20,7 @@ from kuranet.readers.formats import FORMATS, identify
 from kuranet.readers.formats.stored import load, with_cells_joined
 from kuranet.readers.formats.variables import labels_among
 from kuranet.readers.messages import listed, shown
+from kuranet.readers.node_table import BACKGROUND
 from kuranet.readers.options import ReadOptions
 from kuranet.readers.side_file import require_some, side_file
 from kuranet.readers.source import Source
@@ -28,6 +29,7 @@ from kuranet.readers.tables.grid import Grid
 from kuranet.readers.tables.names import clean_labels
 from kuranet.readers.tables.numbers import is_value
 from kuranet.readers.tables.signals import signal_sheet
+from kuranet.readers.tables.table import key
 
 _SPELLING = ("delimiter", "decimal", "encoding")
 
@@ -129,13 +131,27 @@ def _from_variables(variables: dict[str, Any], network: Network, source: Source)
         source.note(f"read the variable {shown(name)}")
     (array,) = load(variables[name])
     array = np.squeeze(array.toarray() if hasattr(array, "toarray") else array)
-    names = [labels_among(variables, size, 0, source) for size in array.shape]
-    return _by_region(array, names, network, source)[0]
+    names = [_names_among(variables, size, source) for size in array.shape]
+    scan, axis = _by_region(array, names, network, source)
+    if isinstance(names[axis], range) and (
+        unused := [*filter(re.compile("(?i)name|label").search, variables)]
+    ):
+        source.note(f"did not use {listed(unused)}, as it is not one word for each region")
+    return scan
+
+
+def _names_among(variables: dict[str, Any], size: int, source: Source) -> Sequence[object]:
+    """An atlas may list its background first, which has no signal."""
+    longer = labels_among(variables, size + 1, 0, replace(source, notes=[]))
+    return (
+        longer[1:] if BACKGROUND.fullmatch(key(str(longer[0]))) else labels_among(variables, size, 0, source)
+    )
 
 
 def _from_grid(grid: Grid, network: Network, source: Source) -> NDArray[Any]:
     sheet = signal_sheet(grid, set(clean_labels(network.labels)), source)
     index, axis = _by_region(sheet.entries, sheet.names, network, source)
+    sheet.require_even(1 - axis)
     if not isinstance(times := sheet.names[1 - axis], range):
         source.note(f"took {listed(times[:2])} and so on to mark the times, which are not used")
     return sheet.numbers(index, source)
@@ -175,6 +191,19 @@ def _places(names: Sequence[object], network: Network, source: Source) -> Places
         places = match(names, network, "matrix", lambda text: None if plain else source.note(reworded(text)))
     except InputError as error:
         raise InputError(reworded(error)) from None
+    numbers = [int(found[0]) for name in names if (found := re.search(r"\d+$", str(name)))]
+    stems = {str(name).rstrip("0123456789") for name in names}
+    if (
+        len(stems) == 1
+        and numbers != sorted(numbers)
+        and {*names}.isdisjoint(network.labels)
+        and "" not in stems
+        and places.min() >= 0
+    ):
+        raise InputError(
+            f"the regions ({listed(names[:3])}) are numbered out of order, and the network's have no such "
+            "names; sort them, or name the network's rows with --names"
+        )
     require_some(names, places, network, source)
     if len(absent := np.setdiff1d(range(network.nodes), places)):
         raise InputError(f"the scan is missing the region(s) {listed(network.labels[n] for n in absent)}")

@@ -35,7 +35,7 @@ STABILITY = Picture(
 COHORT = Picture(
     plot_cohort,
     "Fits against their baselines",
-    "The model is worth as much as it leads the weights, above all in (b): that is on a second scan, or else "
+    "Panel (b) is on a second scan, or else "
     "on the second half of the scan after a fit to the first. Bars in (a) are the scatter between runs.",
 )
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from kuranet.errors import printable
 from kuranet.fitting.settings import BAND, FitSettings
-from kuranet.fitting.verdict import amount, describe_fit
+from kuranet.fitting.verdict import NARROWED, UNWIRED, amount, describe_fit
 from kuranet.report.phrases import counted, when
 from kuranet.store.quantities import listed, sentence
 from kuranet.store.results import Results
@@ -58,11 +58,10 @@ def describe_cohort(results: Results) -> Iterator[str]:
     for words, concerned in doubts.items():
         if concerned.any():
             yield f"{words} {_names(fits['subject'][concerned])}."
+    if (unwired := fits["beats_baseline"] & ~fits["beats_unwired"]).any():
+        yield UNWIRED.format(f" for {_names(fits['subject'][unwired])}")
     if fits["from_spectrum"].any():
-        yield (
-            "Coupling narrows the frequencies that a scan shows, so the total coupling K and the noise D may "
-            "both be several times too low. Their ratio is the safer number."
-        )
+        yield NARROWED
     notes = fits.assign(note=fits["notes"].str.split("\n")).explode("note")
     grouped = [(str(note), rows["subject"]) for note, rows in notes.groupby("note", sort=False) if note]
     grouped = [(note, subjects) for note, subjects in grouped if not _ROUTINE.search(note)]
@@ -96,6 +95,7 @@ def fits_table(results: Results) -> pd.DataFrame:
             "subject": fits["subject"].map(printable),
             "fit": rounded("correlation") + fits["scatter"].map(" ± {:.3f}".format),
             "weights": rounded("baseline"),
+            "unwired": rounded("unwired_correlation"),
             "unseen fit": rounded("test_correlation"),
             "unseen weights": rounded("test_baseline"),
             "K": fits["total_coupling"].map("{:.3g}".format),
@@ -126,7 +126,7 @@ def fit_methods(results: Results) -> Iterator[str]:
             f"between {low:g} and {high:g} Hz."
         )
     yield (
-        f"A run skips {transient:g} s, and then about {duration:g} s are cut into scans like the measured "
+        f"A run skips {transient:g} s, and then about {duration:g} s are cut into scans like any measured "
         "one. Every scan is "
         f"detrended{when(asked.band_pass, f' and filtered to between {low:g} and {high:g} Hz')}. FC is the "
         "Pearson correlation, and a fit is the correlation of two matrices over the pairs of different "
@@ -134,3 +134,4 @@ def fit_methods(results: Results) -> Iterator[str]:
         f"{asked.runs} further runs there, ± their standard deviation, from seed {config['seed']}. The "
         "dynamics of FC (FCD) are the correlations between windows of 30 s, one every 5 s."
     )
+    yield "The unwired fit is the model's with the same frequencies, but equal weights between all regions."

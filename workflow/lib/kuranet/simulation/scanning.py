@@ -33,6 +33,11 @@ class Protocol:
     balloon: bool
     refinement: int = 1
 
+    @property
+    def duration(self) -> float:
+        """The seconds that are scanned."""
+        return self.tr * self.samples * self.scans
+
     def step(self, model: Model, coupling: float) -> float:
         """It halves ``tr`` again and again, so that every sample falls on a step."""
         longest = StepRule(Equation(model, np.array([coupling])), Setup(tolerance=TOLERANCE)).longest(
@@ -44,7 +49,7 @@ class Protocol:
 
     def steps(self, model: Model, coupling: float) -> float:
         """Of one run."""
-        return (self.skipped + self.samples * self.scans) * self.tr / self.step(model, coupling)
+        return (self.skipped * self.tr + self.duration) / self.step(model, coupling)
 
 
 def simulate_scans(

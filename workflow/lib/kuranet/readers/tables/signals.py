@@ -27,6 +27,23 @@ class SignalSheet:
     entries: NDArray[np.intp]
     names: tuple[Sequence[object], Sequence[object]]
 
+    def require_even(self, axis: int) -> None:
+        """Refuse a gap along the axis of time, which would pass for no time at all."""
+        lines = self.grid.lines[len(self.cells) - len(self.entries) :]
+        # Some files have an empty line after every row.
+        steps = np.diff(lines - np.searchsorted(self.grid.comment_lines, lines))
+        if not axis and (gaps := steps > steps.min()).any():
+            raise InputError(
+                f"{self.grid.unit} {lines[gaps.argmax()] + 1} is empty. If it is a censored volume, "
+                "interpolate it, and otherwise delete the line"
+            )
+        times = _rough_numbers(map(str, self.names[axis]))
+        if np.isfinite(times).all() and not (even := _on_time(times)).all():
+            raise InputError(
+                f"the times are not evenly spaced after {times[even.argmin()]:g}; interpolate what was "
+                "censored"
+            )
+
     def numbers(self, entries: NDArray[np.intp], source: Source) -> NDArray[Any]:
         """Only those that are wanted are parsed, since other columns may hold anything."""
 
@@ -52,14 +69,14 @@ def signal_sheet(grid: Grid, labels: Collection[str], source: Source) -> SignalS
         )
     # R leaves out the corner above its row names.
     if len(rows[0]) == width - 1 and _holds_labels(
-        [row[0] for row in rows[1:]], [row[-1] for row in rows[1:]]
+        [row[0] for row in rows[1:]], [row[-1] for row in rows[1:]], labels
     ):
         rows[0].insert(0, "")
     cells = np.array([row[:width] + [""] * (width - len(row)) for row in rows], object)
     left = 0
-    while left < width - 2 and _holds_labels(cells[1:, left], cells[1:, -1]):
+    while left < width - 2 and _holds_labels(cells[1:, left], cells[1:, -1], labels):
         left += 1
-    top = int(_holds_labels(cells[0, left:], cells[-1, left:]))
+    top = int(_holds_labels(cells[0, left:], cells[-1, left:], labels))
     header = cells[0].tolist() if top else commented_header(grid, lambda row: not all(map(is_value, row)))
     sides = [clean_labels(cells[top:, column].tolist()) for column in range(left)]
     side = max(sides, key=lambda names: (len({*names} & {*labels}), not is_value(names[0])), default=None)
@@ -70,19 +87,27 @@ def signal_sheet(grid: Grid, labels: Collection[str], source: Source) -> SignalS
     return SignalSheet(grid, cells, np.arange(cells.size).reshape(cells.shape)[top:, left:], names)
 
 
-def _holds_labels(line: Any, samples: Any) -> bool:
-    """Whether a row or column is words, evenly spaced, or whole codes beside fractional ``samples``."""
+def _holds_labels(line: Any, samples: Any, labels: Collection[str]) -> bool:
+    """Whether a row or column is words, the ``labels``, a clock, or whole codes beside fractional samples."""
     if 2 * sum(map(is_value, line)) < len(line) or first_number([*line]) is not None:
         return True
     values = _rough_numbers(line)
     if not (np.isfinite(values).all() and len(set(values)) == len(values)):
         return False
-    steps, whole = np.diff(values), not (values % 1).any()
-    even = len(values) > 5 and np.ptp(steps) < 0.05 * steps.min()
-    return bool(even or (whole and (np.nan_to_num(_rough_numbers(samples), posinf=0, neginf=0) % 1).any()))
+    if len(values) > 5 and np.diff(values).min() > 0 and _on_time(values).mean() > 0.7:
+        return True
+    fractional = (np.nan_to_num(_rough_numbers(samples), posinf=0, neginf=0) % 1).any()
+    counting = first_number([f"{value:g}" for value in sorted(values)]) is not None
+    return not (values % 1).any() and bool(fractional or counting or {*labels} <= {*clean_labels([*line])})
+
+
+def _on_time(times: NDArray[np.float64]) -> NDArray[np.bool_]:
+    steps = np.diff(times)
+    return np.abs(steps - np.median(steps)) <= 0.05 * np.abs(np.median(steps))
 
 
 def _rough_numbers(cells: Any) -> NDArray[np.float64]:
+    cells = [*cells]
     values = np.full(len(cells), np.nan)
     for index, cell in enumerate(cells):
         with suppress(ValueError):
