@@ -86,6 +86,16 @@ def subjects(folder, table):
     show(fits[["subject", "correlation", "test_correlation", "mean_delay"]].to_dict("records"))
 
 
+def fast(folder, one):
+    files = [folder / one.weights, "--lengths", folder / one.lengths, "--bold", folder / one.bold]
+    seconds, fits = command(*files, "--tr", one.tr, "--model", "fast")
+    show(
+        fits[["correlation", "scatter", "total_coupling", "mean_delay"]]
+        .assign(seconds=seconds)
+        .to_dict("records")
+    )
+
+
 def peers(network, scan, tr):
     """Each peer runs one row of the map, which is counted once for each noise."""
     subject = Subject(network, FitSettings(), 0, scan=scan, tr=tr)
@@ -139,4 +149,5 @@ def main():
     recovery(network)
     subjects(folder, table)
     peers(network, scan, first.tr)
+    fast(folder, first)
     fast_memory(kuranet.read_network(folder / first.weights, lengths=folder / first.lengths), scan, first.tr)

@@ -5,12 +5,14 @@ from functools import cache
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from scipy import signal
 
 import kuranet
 import plain_brain as plain
 from kuranet.fitting.brain import Brain
-from kuranet.fitting.signals import Treatment
+from kuranet.fitting.signals import Treatment, gain_error
 
 NODES, COUPLING, NOISE = 24, 0.3, 0.04
 WEIGHTS, LENGTHS = plain.connectome(NODES)
@@ -109,6 +111,14 @@ def test_the_unseen_half_takes_no_part_in_its_test():
     assert best.correlation > 0.8
     assert abs(best.test_correlation) < 0.2
     assert (best.baseline, best.beats_baseline) == (0, False)
+
+
+@given(st.integers(5, 12), st.integers(0, 1000))
+def test_the_error_of_a_lead_is_the_plain_jackknife(nodes, seed):
+    model, rival, measured = (m + m.T for m in np.random.default_rng(seed).random((3, nodes, nodes)))
+    parts = [np.ix_(*[np.arange(nodes) != node] * 2) for node in range(nodes)]
+    gains = [plain.agreement(model[p], measured[p]) - plain.agreement(rival[p], measured[p]) for p in parts]
+    assert gain_error(model, rival, measured) == pytest.approx(np.sqrt((nodes - 1) * np.var(gains)))
 
 
 def test_a_scan_of_noise_is_no_better_than_the_weights():

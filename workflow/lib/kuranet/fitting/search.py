@@ -1,7 +1,7 @@
 """The search for the point whose connectivity is most like a measured one, and its confirmation."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -75,9 +75,7 @@ class Search:
         grid["confirmed_correlation"] = pd.Series(list(self.spread(confirm, chosen)), chosen)
         for index in ranked.index[ranked["method"] == "pair"][:1]:
             if grid["confirmed_correlation"][index] < grid["correlation"][index] - SHORTFALL:
-                return Search(self.brain, self.ranges, self.candidates, self.spread, MISLED).choose([target])[
-                    0
-                ]
+                return replace(self, distrust=MISLED).choose([target])[0]
         return Choice(grid, int(grid["confirmed_correlation"].argmax()))
 
     def _around(self, best: "pd.Series[Any]") -> list[Row]:
@@ -108,10 +106,8 @@ class Search:
         for total, matrix in zip(row.totals, predicted, strict=True):
             place = {"coupling": total / brain.strength} | dict(zip(AXES, (total, *row[1:]), strict=True))
             if matrix is None:
-                run, how = (
-                    next(runs),
-                    {"method": "simulation", "reason": doubt or "the theory did not converge"},
-                )
+                run = next(runs)
+                how = {"method": "simulation", "reason": doubt or "the theory did not converge"}
                 scores = [(agreement(run, target), np.nan) for target in targets]
             else:
                 share, how = brain.visible_share(matrix, row.noise), {"method": "pair", "reason": ""}

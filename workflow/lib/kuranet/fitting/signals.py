@@ -109,8 +109,18 @@ def gain_error(model: Floats, rival: Floats, measured: Floats) -> float:
 
     Pairs that share a region are not independent, so their number would promise far too much.
     """
-    gains = []
-    for region in range(nodes := len(measured)):
-        rest = np.ix_(*[np.arange(nodes) != region] * 2)
-        gains.append(agreement(model[rest], measured[rest]) - agreement(rival[rest], measured[rest]))
-    return float(np.sqrt((nodes - 1) * np.var(gains)))
+    gains = _without_each(model, measured) - _without_each(rival, measured)
+    return float(np.sqrt((len(measured) - 1) * np.var(gains)))
+
+
+def _without_each(first: Floats, second: Floats) -> Floats:
+    """The ``agreement`` of two symmetric matrices without each region, from the sums of their rows."""
+    nodes = len(first)
+    x, y = ((matrix - between_regions(matrix).mean()) * (1 - np.eye(nodes)) for matrix in (first, second))
+
+    def mean(values: Floats) -> Floats:
+        return (values.sum() - 2 * values.sum(axis=1)) / ((nodes - 1) * (nodes - 2))
+
+    spread = (mean(x * x) - mean(x) ** 2) * (mean(y * y) - mean(y) ** 2)
+    patterned = spread > 1e-12 * np.mean(x * x) * np.mean(y * y)
+    return np.where(patterned, mean(x * y) - mean(x) * mean(y), 0) / np.sqrt(np.where(patterned, spread, 1))
