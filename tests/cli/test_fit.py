@@ -13,6 +13,7 @@ import plain_brain as plain
 from project import ROOT
 
 QUICK = "--couplings 0.1,0.3,0.6 --noise 0.04 --duration 300 --transient 50"
+DECIMAL = r"\d+\.\d+"
 ODD = "../$(touch x) {0} <b>'é"
 
 
@@ -75,7 +76,16 @@ def test_the_manuals_subject_prints_what_the_page_shows_and_is_not_replaced_unas
     for entry in block.split("$ kuranet ")[1:]:
         line, shown = entry.split("\n", 1)
         printed = kuranet(*shlex.split(line))
-        assert doctest.OutputChecker().check_output(shown, printed, doctest.ELLIPSIS), printed
+        words = (re.sub(DECIMAL, "#", text) for text in (shown, printed))
+        assert doctest.OutputChecker().check_output(*words, doctest.ELLIPSIS), printed
+    # A last digit of the spectrum gives other runs, which may choose a neighbour on the ridge.
+    fit, baseline, total, _, noise, test, _ = map(float, re.findall(DECIMAL, shown))
+    best = library.open_results("fit").fits.iloc[0]
+    assert [fit, baseline, test] == pytest.approx(
+        [best.correlation, best.baseline, best.test_correlation], abs=0.03
+    )
+    assert best.total_coupling_low <= total <= best.total_coupling_high
+    assert best.noise_low <= noise <= best.noise_high
     assert "another input" in command("fit data/weights.npy --bold data/0.npy --tr 1 --out fit", status=2)
 
 

@@ -96,9 +96,12 @@ def test_the_result_does_not_depend_on_units_order_or_threads():
     )
     heavy = kuranet.Network.from_matrix(1024 * WEIGHTS, rows="targets", labels=frame.columns)
     options = QUICK | {"couplings": np.divide(QUICK["couplings"], 1024)}
-    other = kuranet.fit(heavy, frame.iloc[:, ::-1], 1, threads=2, **options)
+    assert Treatment(1, (0.01, 0.1)).frequencies(frame.to_numpy(), False) == pytest.approx(usual.frequencies)
+    # The runs would magnify a last digit of those, so both get the same ones.
+    usual = kuranet.fit(NETWORK, scan(600), 1, frequencies=usual.frequencies, **QUICK)
+    other = kuranet.fit(heavy, frame.iloc[:, ::-1], 1, frequencies=usual.frequencies, threads=2, **options)
     assert other.best.coupling * 1024 == pytest.approx(usual.best.coupling)
-    pd.testing.assert_series_equal(other.best.drop("coupling"), usual.best.drop("coupling"), atol=1e-3)
+    pd.testing.assert_series_equal(other.best.drop("coupling"), usual.best.drop("coupling"), atol=1e-9)
 
 
 def test_the_unseen_half_takes_no_part_in_its_test():
