@@ -16,6 +16,8 @@ PIXELS = 10_000
 # The nodes times the steps that the longest delay lasts.
 HISTORY = 10**11
 CORES = 100_000
+# Delays of fewer or more cycles than these are more likely a slip by a factor of 1000.
+FEW_CYCLES, MANY_CYCLES = 0.001, 20
 # Of the pair theory. This one real work does meet, as its time grows as N³.
 PAIR_NODES = 500
 

@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from kuranet.cli.numbers import TIMES, parse_list
+from kuranet.cli.numbers import TIMES, long_wait, parse_list
 from kuranet.cli.options import (
     Cores,
     Extra,
@@ -36,8 +36,6 @@ _SHARED = (
     "column",
     "hertz",
 )
-# Seconds of work that are worth announcing.
-LONG = 300
 
 
 @partial(takes_input, only=_SHARED)
@@ -189,9 +187,8 @@ def _check_now(run: "Run") -> None:
     network, (totals, noises, delays, _) = subject.brain.network, subject.ranges
     points = len(totals) * len(noises) * len(delays)
     print(f"Fitting {network.nodes} regions, over a map of {points} point{'s' * (points > 1)}.", flush=True)
-    seconds = fit_seconds(network, subject.settings, simulated=False)
-    if seconds > LONG:
-        print(f"That takes some {float(f'{seconds / 60:.1g}'):,.0f} minutes of one core.", flush=True)
+    if wait := long_wait(fit_seconds(network, subject.settings, simulated=False)):
+        print(f"That takes {wait}.", flush=True)
 
 
 def _summarize(run: "Run") -> None:

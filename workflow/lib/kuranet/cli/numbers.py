@@ -7,6 +7,8 @@ from math import isfinite, tau
 from kuranet.errors import InputError
 
 MOST_VALUES = 10_000
+# Seconds of work that are worth announcing.
+LONG = 300
 # A unit sets the model's time to seconds, and its lengths to mm.
 TIMES = {"ms": 1e-3, "s": 1.0}
 SPEEDS = {"m/s": 1e3, "mm/ms": 1e3, "mm/s": 1.0}
@@ -65,6 +67,15 @@ def unit_notes(typed: Mapping[str, str | None], hertz: bool, centre: float) -> l
             f"the frequencies are in radians a second, not Hz{instance}. Add --hertz if they are in Hz"
         )
     return [f"Time is in seconds, so {', and '.join(meanings)}."] if meanings else []
+
+
+def long_wait(seconds: float) -> str:
+    """An estimate in words, or nothing if it is short.
+
+    >>> long_wait(2000), long_wait(200)
+    ('some 30 minutes of one core', '')
+    """
+    return f"some {float(f'{seconds / 60:.1g}'):,.0f} minutes of one core" if seconds > LONG else ""
 
 
 def spaced(first: float, last: float, count: int, *, logarithmic: bool) -> list[float]:

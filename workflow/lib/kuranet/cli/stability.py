@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 from kuranet.cli.flags import Typed, keys_of, with_flags, with_units
 from kuranet.cli.inspect import describe
+from kuranet.cli.numbers import long_wait
 from kuranet.cli.options import (
     Cores,
     Extra,
@@ -20,8 +21,6 @@ from kuranet.simulation.basins.settings import DAMPING, INERTIA
 from kuranet.store.keys import STABILITY_KEYS
 
 HEADING = "The trials"
-# Seconds of work that are worth announcing.
-LONG = 300
 USUAL: dict[str, Any] = {"inertia": INERTIA, "damping": DAMPING}
 _DRAWN = "The power ω is drawn at random. --frequencies names a table of each node's generation less demand."
 _DIRECTED = "Some edges act only one way, or more strongly so. For the lines of a grid, give --undirected."
@@ -90,9 +89,9 @@ def _run(
         # Refusals need not wait for the workflow.
         with forewarning():
             seconds = Study(subject.model, study, operating_point(subject.model, study.coupling)).seconds()
-        if seconds > LONG:
+        if wait := long_wait(seconds):
             print(
-                f"All trials take some {float(f'{seconds / 60:.1g}'):,.0f} minutes of one core. A first look "
+                f"All trials take {wait}. A first look "
                 "with fewer --trials is not wasted, and --nodes kicks only some.",
                 flush=True,
             )

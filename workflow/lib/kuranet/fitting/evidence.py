@@ -8,7 +8,7 @@ from scipy.stats import ks_2samp
 
 from kuranet.fitting.brain import Brain, Row
 from kuranet.fitting.search import Choice, Search
-from kuranet.fitting.signals import Floats, agreement, gain_error
+from kuranet.fitting.signals import Floats, fits_of, gain_error
 from kuranet.fitting.subject import Subject
 
 
@@ -41,16 +41,11 @@ class Lead(NamedTuple):
         return self.gain - 2 * self.error
 
 
-def fits_of(runs: Floats, measured: Floats) -> Floats:
-    """Each run's."""
-    return np.array([agreement(run, measured) for run in runs])
-
-
 def choose_and_test(subject: Subject, search: Search) -> tuple[Choice, Test | None]:
     """On the second scan, or else on the second half by a fit that knows only the first."""
     measured, connectivity = subject.measured, subject.treatment.connectivity
-    if subject.test_scan is not None:
-        return search.choose([measured])[0], Test("second scan", measured, connectivity(subject.test_scan))
+    if subject.test_measured is not None:
+        return search.choose([measured])[0], Test("second scan", measured, subject.test_measured)
     if subject.scan is None:
         return search.choose([measured])[0], None
     first, second = np.array_split(subject.scan, 2)

@@ -12,10 +12,10 @@ from threadpoolctl import threadpool_limits
 from kuranet.checks.arguments import require_whole
 from kuranet.checks.keywords import naming_unknown_settings
 from kuranet.compute.seeds import Seed
-from kuranet.fitting.evidence import Lead, Test, choose_and_test, fits_of, reported_runs, unwired_runs
+from kuranet.fitting.evidence import Lead, Test, choose_and_test, reported_runs, unwired_runs
 from kuranet.fitting.search import AXES, Search
 from kuranet.fitting.settings import FitSettings
-from kuranet.fitting.signals import Floats, agreement, between_regions
+from kuranet.fitting.signals import Floats, agreement, between_regions, fits_of
 from kuranet.fitting.subject import Subject
 from kuranet.fitting.verdict import describe_fit, equally_good, judge_place
 from kuranet.network import Network

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from kuranet.fitting.brain import Brain, Row
-from kuranet.fitting.signals import Floats, agreement
+from kuranet.fitting.signals import Floats, agreement, fits_of
 from kuranet.simulation.scanning import LANES
 
 AXES = ["total_coupling", "noise", "mean_delay"]
@@ -70,7 +70,7 @@ class Search:
 
         def confirm(index: int) -> float:
             runs = self.brain.simulated(Choice(grid, index).row(LANES), "confirm")
-            return float(np.mean([agreement(run, target) for run in runs]))
+            return float(fits_of(runs, target).mean())
 
         grid["confirmed_correlation"] = pd.Series(list(self.spread(confirm, chosen)), chosen)
         for index in ranked.index[ranked["method"] == "pair"][:1]:

@@ -104,6 +104,11 @@ def agreement(first: Floats, second: Floats) -> float:
     return float(_correlations(values)[0, 1]) if patterned else 0.0
 
 
+def fits_of(runs: Floats, measured: Floats) -> Floats:
+    """Each run's ``agreement``."""
+    return np.array([agreement(run, measured) for run in runs])
+
+
 def gain_error(model: Floats, rival: Floats, measured: Floats) -> float:
     """The standard error of the model's lead over a rival, by leaving out one region at a time.
 

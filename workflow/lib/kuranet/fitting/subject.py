@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from kuranet.checks.arguments import require_positive
+from kuranet.checks.limits import MANY_CYCLES
 from kuranet.compute.seeds import Seed, seed_sequence
 from kuranet.errors import InputError
 from kuranet.fitting.brain import Brain, Row
@@ -23,8 +24,8 @@ FEWEST_REGIONS = 4
 COPY = 0.9995
 # Without a scan, simulations are sampled this often, in seconds. Their connectivity does not depend on it.
 SAMPLING = 1.0
-# A run of more steps takes hours, and a mean delay of more cycles is a slip of the unit.
-MOST_STEPS, MOST_CYCLES = 2e8, 20
+# A run of more steps takes hours.
+MOST_STEPS = 2e8
 
 
 class Subject:
@@ -57,7 +58,7 @@ class Subject:
         if tr is None and (scan is not None or test_scan is not None or settings.band_pass):
             raise InputError("give tr, the seconds between two samples of the scan; it is never guessed")
         self.treatment = treatment = self._treatment(SAMPLING if tr is None else tr)
-        self.scan, self.test_scan = (
+        self.scan, second = (
             None if given is None else self._long(checked_scan(given, network, what), what)
             for given, what in ((scan, "the scan"), (test_scan, "the second scan"))
         )
@@ -65,10 +66,8 @@ class Subject:
             self.measured = checked_connectivity(connectivity, network)
         else:
             self.measured = treatment.connectivity(self.scan)
-        if (
-            self.test_scan is not None
-            and agreement(treatment.connectivity(self.test_scan), self.measured) > COPY
-        ):
+        self.test_measured = None if second is None else treatment.connectivity(second)
+        if self.test_measured is not None and agreement(self.test_measured, self.measured) > COPY:
             raise InputError("the second scan is the same as the first, or nearly so, and tests nothing")
         if self.scan is not None and self.from_spectrum:
             rates = self.spectral_frequencies(self.scan)
@@ -105,8 +104,7 @@ class Subject:
         if (settings.spectrum and not self.from_spectrum) or (settings.band and not banded):
             raise InputError(
                 f"{'band' if settings.band and not banded else 'spectrum'} has no effect, as the frequencies "
-                "do "
-                "not come from the scan" + " and nothing is filtered" * (not settings.band_pass)
+                "do not come from the scan" + " and nothing is filtered" * (not settings.band_pass)
             )
         low, high = settings.band or BAND
         return Treatment(float(tr), (low, high) if banded else None, settings.band_pass)
@@ -143,7 +141,7 @@ class Subject:
 
     def _require_feasible(self) -> None:
         brain, (totals, noises, delays, _) = self.brain, self.ranges
-        if (cycles := delays[-1] * np.median(np.abs(brain.frequencies)) / tau) > MOST_CYCLES:
+        if (cycles := delays[-1] * np.median(np.abs(brain.frequencies)) / tau) > MANY_CYCLES:
             raise InputError(
                 f"a mean delay of {delays[-1]:g} s lasts {cycles:.3g} cycles of a typical region; give "
                 "delays in seconds, or on the command line with their unit, as in 5ms"

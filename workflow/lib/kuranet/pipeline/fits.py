@@ -12,7 +12,7 @@ from kuranet.errors import InputError, KuranetError
 from kuranet.fitting.fit import fit_subject
 from kuranet.fitting.settings import TABLES, FitSettings
 from kuranet.fitting.subject import Subject
-from kuranet.pipeline.importing import read_entry, require_unchanged
+from kuranet.pipeline.importing import read_entry, read_side_file
 from kuranet.pipeline.job import Job, metadata_of
 from kuranet.readers.frequencies import read_frequencies
 from kuranet.readers.nodes import matrix_with_diagonal
@@ -27,25 +27,20 @@ def load_subject(job: Job) -> Subject:
     network, given, notes = read_entry(job), dict[str, Any](), list[str]()
     notes += network.reading.notes
 
-    def read(reader: Any, entry: Job, **options: Any) -> Any:
-        def note(text: str) -> None:
-            if not (entry.get("hertz") and "without --hertz" in text):
-                notes.append(text.replace(entry["file"], Path(entry["file"]).name, 1))
-
-        return reader(entry["file"], network, note=note, **options)
-
     for key, name in (("bold", "scan"), ("test_bold", "test_scan"), ("connectivity", "connectivity")):
         if entry := job.get(key):
             reader = matrix_with_diagonal if key == "connectivity" else read_time_series
-            given[name] = read(reader, entry, variable=entry.get("variable"))
+            given[name] = read_side_file(reader, entry, network, notes.append, variable=entry.get("variable"))
     if rates := job.get("frequencies"):
         if ("file" in rates) == ("value" in rates):
             raise InputError("--hertz and --column need frequencies: give either a file or one value")
-        values = (
-            rates["value"] if "value" in rates else read(read_frequencies, rates, column=rates.get("column"))
-        )
+        if "value" in rates:
+            values = rates["value"]
+        else:
+            values = read_side_file(
+                read_frequencies, rates, network, notes.append, column=rates.get("column")
+            )
         given["frequencies"] = values * (tau if rates["hertz"] else 1)
-    require_unchanged(job)
     try:
         tr = float(job["tr"]) if "tr" in job else None
     except ValueError:

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from kuranet.checks.limits import FEW_CYCLES, MANY_CYCLES
 from kuranet.checks.matching import Note
 from kuranet.distributions import EQUAL_FREQUENCIES
 from kuranet.errors import InputError
@@ -41,8 +42,6 @@ from kuranet.terms import RUN_CODE, TERMS
 CACHE = Path(".snakemake", "kuranet")
 # Larger networks are shared through hard links. Smaller ones are copied, which leaves each its own file time.
 LINKED_BYTES = 200_000
-# Delays of fewer or more cycles than these are more likely a slip by a factor of 1000.
-FEW_CYCLES, MANY_CYCLES = 0.001, 20
 _HELD: list[tuple[Path, Network]] = []
 
 
@@ -96,7 +95,7 @@ def read_entry(job: Job) -> Network:
     for key in ("sha256", "suffix"):
         options.pop(key, None)
     network = read_network(options.pop("file"), **options)
-    require_unchanged(job["network"])
+    _require_unchanged(job["network"])
     return network.normalized(job["normalize"]) if job.get("normalize") else network
 
 
@@ -121,7 +120,7 @@ def _save_shared(job: Job, path: Path, network: Network) -> None:
     save_network(path, network, metadata, compress=False, labels=json.dumps(network.labels).encode())
 
 
-def require_unchanged(entry: Job) -> None:
+def _require_unchanged(entry: Job) -> None:
     """Refuse files that are no longer those whose checksums the plan took."""
     for path, checksum in files_in(entry):
         if file_checksum(path) != checksum:
@@ -161,19 +160,23 @@ def load_realization(
     # Of several cases in one file, the power must come from the one that gave the network.
     own = "file" in job["network"] and Path(job["network"]["file"]).resolve() == Path(rates["file"]).resolve()
     variable = job["network"].get("variable") if own else None
-    natural = _read(read_frequencies, rates, network, note, variable=variable, **rates["file_options"])
+    natural = read_side_file(
+        read_frequencies, rates, network, note, variable=variable, **rates["file_options"]
+    )
     return network, natural * (tau if "hertz" in rates else 1)
 
 
-def _read(
+def read_side_file(
     reader: Callable[..., Any], entry: Job, network: Network, note: Note, **options: Any
 ) -> NDArray[Any]:
+    """What a reader makes of the entry's file, which its notes call by name and not by path."""
+
     def pass_on(text: str) -> None:
-        if not ("hertz" in entry and "without --hertz" in text):
+        if not (entry.get("hertz") and "without --hertz" in text):
             note(text.replace(entry["file"], Path(entry["file"]).name, 1))
 
     values = np.asarray(reader(entry["file"], network, note=pass_on, **options))
-    require_unchanged(entry)
+    _require_unchanged(entry)
     return values
 
 
@@ -193,15 +196,15 @@ def load_input(job: Job, example: str, realization: int, network: Network | None
     notes, by_node = list[str](), {}
     network, natural = load_realization(job, example, realization, notes.append, network)
     if sets := job.get("sets"):
-        by_node["set"] = _read(read_node_labels, sets, network, notes.append, column=sets["column"])
+        by_node["set"] = read_side_file(read_node_labels, sets, network, notes.append, column=sets["column"])
     if pairs := job.get("connectivity"):
-        by_node["connectivity"] = _read(
+        by_node["connectivity"] = read_side_file(
             read_node_matrix, pairs, network, notes.append, variable=pairs["variable"]
         )
 
     def read_numbers(key: str, entry: Job) -> None:
         what = key if key[-1].isdigit() else key.rpartition(".")[2]
-        by_node[key] = _read(
+        by_node[key] = read_side_file(
             read_node_numbers, entry, network, notes.append, what=what, column=entry["column"]
         )
 

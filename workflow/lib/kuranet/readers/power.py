@@ -2,8 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -16,7 +15,7 @@ from kuranet.checks.matching import match
 from kuranet.errors import InputError
 from kuranet.network import Network
 from kuranet.node_values import require_network
-from kuranet.readers.formats import FORMATS, identify
+from kuranet.readers.formats import FORMATS, identify, open_arrays
 from kuranet.readers.formats.matpower import ISOLATED, POWER_COLUMNS, power_fields
 from kuranet.readers.formats.stored import load
 from kuranet.readers.formats.variables import cases_in
@@ -45,7 +44,10 @@ def is_case(path: str | os.PathLike[str]) -> bool:
                 # The cut may fall inside a character, and the signature is ASCII.
                 plain = start.replace(b"\0", b"").decode("ascii", "ignore").encode()
                 return identify(Source(Path(path), plain, ReadOptions())) == "matpower"
-            with opened(path, ReadOptions()) as source, _arrays(source, kind := identify(source)) as arrays:
+            with (
+                opened(path, ReadOptions()) as source,
+                open_arrays(source, kind := identify(source)) as arrays,
+            ):
                 return kind == "matpower" or bool(cases_in(arrays))
     return False
 
@@ -54,7 +56,7 @@ def case_power(source: Source, network: Network, column: str | int | None) -> ND
     """Each node's power per unit, summing to 0 in each island. None if the file is no case."""
     # On a copy, because this decodes a text, and the reader of tables will do so again.
     kind = identify(case := replace(source))
-    with _arrays(case, kind) as arrays:
+    with open_arrays(case, kind) as arrays:
         if kind != "matpower" and not cases_in(arrays):
             return None
         idle = {*source.options.given()} - {"encoding" if kind == "matpower" else "variable"}
@@ -77,22 +79,6 @@ def case_power(source: Source, network: Network, column: str | int | None) -> ND
         "shifts" + ", and the case's DC lines with the power that they carry" * ("dcline" in fields)
     )
     return np.asarray(power / base[0])
-
-
-@contextmanager
-def _arrays(source: Source, kind: str) -> Iterator[dict[str, Any]]:
-    """The variables of a MATLAB file of any version. Other files have none."""
-    if kind == "hdf5":
-        from kuranet.readers.formats.hdf5 import open_variables
-
-        with open_variables(source) as variables:
-            yield variables
-    elif kind == "mat":
-        from kuranet.readers.formats.matlab import variables_in
-
-        yield variables_in(source)
-    else:
-        yield {}
 
 
 def _saved_fields(arrays: dict[str, Any], source: Source) -> dict[str, Any]:

@@ -16,7 +16,7 @@ from kuranet.errors import InputError
 from kuranet.fitting.scan import SQUARE, checked_scan
 from kuranet.network import Network
 from kuranet.node_values import require_network
-from kuranet.readers.formats import FORMATS, identify
+from kuranet.readers.formats import FORMATS, identify, open_arrays
 from kuranet.readers.formats.stored import load, with_cells_joined
 from kuranet.readers.formats.variables import labels_among
 from kuranet.readers.messages import listed, shown
@@ -90,14 +90,8 @@ def _read(source: Source, network: Network) -> NDArray[Any]:
 
             source.options = replace(source.options, sheet=source.options.variable)
             return _from_grid(sheet_grid(source, ("bold", "scan", "timeseries")), network, source)
-        case "mat":
-            from kuranet.readers.formats.matlab import variables_in
-
-            return _from_variables(variables_in(source), network, source)
-        case "hdf5":
-            from kuranet.readers.formats.hdf5 import open_variables
-
-            with open_variables(source) as variables:
+        case "mat" | "hdf5":
+            with open_arrays(source, kind) as variables:
                 return _from_variables(variables, network, source)
         case "npy" | "npz":
             from kuranet.readers.formats.numpy_files import arrays_in

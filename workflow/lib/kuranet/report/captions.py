@@ -35,8 +35,8 @@ STABILITY = Picture(
 COHORT = Picture(
     plot_cohort,
     "Fits against their baselines",
-    "Panel (b) is on a second scan, or else "
-    "on the second half of the scan after a fit to the first. Bars in (a) are the scatter between runs.",
+    "Panel (b) is on a second scan, or else on the second half of the scan after a fit to the first. Bars in "
+    "(a) are the scatter between runs.",
 )
 
 

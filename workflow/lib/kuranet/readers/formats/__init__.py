@@ -1,8 +1,11 @@
 """The table of formats, and how a file's content picks one."""
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from importlib import import_module
+from typing import Any
 
 from kuranet.errors import InputError
 from kuranet.readers.links import Links
@@ -131,6 +134,22 @@ def identify(source: Source) -> str:
     if chosen not in (None, name, *LAYOUTS) and (chosen, name) != ("mat", "hdf5"):
         raise InputError(f"--format {chosen} was given, but the content is {FORMATS[name].title}")
     return name
+
+
+@contextmanager
+def open_arrays(source: Source, kind: str) -> Iterator[dict[str, Any]]:
+    """The variables of an HDF5 file, or a MATLAB file of any version. Other files have none."""
+    if kind == "hdf5":
+        from kuranet.readers.formats.hdf5 import open_variables
+
+        with open_variables(source) as variables:
+            yield variables
+    elif kind == "mat":
+        from kuranet.readers.formats.matlab import variables_in
+
+        yield variables_in(source)
+    else:
+        yield {}
 
 
 def _match(start: bytes, kinds: dict[str, Format]) -> str | None:

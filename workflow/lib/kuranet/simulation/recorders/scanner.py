@@ -54,7 +54,7 @@ class Scanner(Recorder):
 
 
 class Balloon(Scanner):
-    """The record is the BOLD signal. It takes in every step, and keeps only five numbers a node."""
+    """The record is the BOLD signal. It takes in every step, and keeps only its state and the samples."""
 
     def open(self, lanes: int) -> None:
         # The last drive z, then s, f − 1, that flow at the last slow step, v and q.
