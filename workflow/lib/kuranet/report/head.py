@@ -21,7 +21,8 @@ h1 { font-size: 1.6rem; line-height: 1.25; }
 h2 { font-size: 1.2rem; margin: 2rem 0 0.5rem; border-bottom: 1px solid #ccc; }
 h1, h2, h3, summary { break-after: avoid; }
 table { border-collapse: collapse; font-size: 0.9rem; break-inside: avoid; }
-.wide { overflow-x: auto; white-space: nowrap; }
+.wide { overflow-x: auto; overflow-wrap: normal; }
+.wide td { white-space: nowrap; }
 th, td { padding: 0.1rem 0.5rem; text-align: right; border-bottom: 1px solid #ddd; }
 sub { line-height: 0; }
 figure { margin: 1.5rem 0; break-inside: avoid; }
