@@ -4,9 +4,11 @@ numba's own cache goes by the path of a function's file and watches only that fi
 add to it at once can pair a signature with the wrong machine code. Hence folders named by content, and locks.
 """
 
+import gc
 import getpass
 import hashlib
 import inspect
+import logging
 import os
 import re
 import tempfile
@@ -18,16 +20,53 @@ from typing import Any
 
 import numba
 from llvmlite import binding
-from numba.core import caching
+from numba.core import caching, codegen, compiler
 
 from kuranet.compute.frozen import text_of
 
 _PACKAGE = Path(__file__).parents[1]
 
+
+class _Part(codegen.JITCodeLibrary):
+    """Code that runs only within its callers. numba would optimize and assemble it anew at every level."""
+
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self.codegen._data_layout
+
+    def _optimize_final_module(self) -> None:
+        self._shared_module = self._final_module.clone()
+        for module, linkage in (
+            (self._shared_module, "linkonce_odr"),
+            (self._final_module, "available_externally"),
+        ):
+            for function in module.functions:
+                if not function.is_declaration:
+                    function.linkage = linkage
+
+
+class _PartCompiler(compiler.Compiler):
+    def define_pipelines(self) -> Any:
+        self.state.library = _Part(self.state.targetctx.codegen(), self.state.func_id.func_qualname)
+        return super().define_pipelines()
+
+
+class _Announcing(compiler.Compiler):
+    def define_pipelines(self) -> Any:
+        _announce()
+        return super().define_pipelines()
+
+
+@cache
+def _announce() -> None:
+    logging.getLogger("kuranet").warning(
+        "kuranet is compiling its inner loops for this processor. That takes some seconds, and is kept."
+    )
+
+
+# No kernel allocates, and without counts of references they compile sooner.
+_KERNEL = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
 # For the functions that only compiled code calls.
-inner = numba.njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)
-# The same for those that allocate nothing. Without counts of references they compile sooner.
-_LEAN = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
+_LEAN = _KERNEL | {"no_cpython_wrapper": True, "pipeline_class": _PartCompiler}
 lean, inlined = numba.njit(**_LEAN), numba.njit(**_LEAN, forceinline=True)
 
 
@@ -36,14 +75,14 @@ def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
 
     Beyond its own subpackage, the function may use code and constants from ``kuranet.compute.simd`` only.
     """
-    dispatcher = numba.njit(function, nogil=True, error_model="numpy")
-    if not (folder := _cache_folder(Path(inspect.getfile(function)))):
-        return dispatcher
-    dispatcher._cache, compile_now = _Cache(function), dispatcher.compile
+    dispatcher = numba.njit(function, nogil=True, pipeline_class=_Announcing, **_KERNEL)
+    if folder := _cache_folder(Path(inspect.getfile(function))):
+        dispatcher._cache = _Cache(function)
+    compile_now = dispatcher.compile
 
     @wraps(compile_now)
     def compile_alone(signature: Any) -> Any:
-        with _locked(folder / f"{function.__name__}.lock"):
+        with _without_collection(), _locked(folder and folder / f"{function.__name__}.lock"):
             return compile_now(signature)
 
     dispatcher.compile = compile_alone
@@ -113,11 +152,24 @@ def _private_temporary_folder() -> Path:
 
 
 @contextmanager
-def _locked(path: Path) -> Iterator[None]:
+def _without_collection() -> Iterator[None]:
+    """The compiler makes millions of objects, which Python would search for garbage again and again."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
+
+
+@contextmanager
+def _locked(path: Path | None) -> Iterator[None]:
     with ExitStack() as stack:
         # Windows and some network file systems have no such lock.
         with suppress(ImportError, OSError):
             import fcntl
 
-            fcntl.flock(stack.enter_context(path.open("a")), fcntl.LOCK_EX)
+            if path:
+                fcntl.flock(stack.enter_context(path.open("a")), fcntl.LOCK_EX)
         yield

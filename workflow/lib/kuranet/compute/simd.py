@@ -14,7 +14,7 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 from numpy.typing import NDArray
 
 
@@ -168,6 +168,12 @@ def nearest(_: Any, a: Any) -> Any:
 
 
 @intrinsic
+def root(_: Any, a: Any) -> Any:
+    """The square roots."""
+    return _lanewise(_builtin("sqrt"), a)
+
+
+@intrinsic
 def larger(_: Any, a: Any, b: Any) -> Any:
     """The larger of two values in each lane."""
     return _lanewise(lambda builder, x, y: builder.select(builder.fcmp_ordered(">", x, y), x, y), a, b)
@@ -180,16 +186,15 @@ def smaller(_: Any, a: Any, b: Any) -> Any:
 
 
 def _define(symbol: Any, instruction: Callable[..., Any]) -> None:
-    @intrinsic
-    def apply(_: Any, a: Any, b: Any) -> Any:
-        return _lanewise(instruction, a, b)
+    """Not by ``overload``, which would compile a function for each pair of types."""
 
-    @overload(symbol)
-    def _(a: Any, b: Any) -> Any:
-        def implementation(a: Any, b: Any) -> Any:
-            return apply(a, b)
+    @type_callable(symbol)
+    def _(_: Any) -> Any:
+        return lambda a, b: a if isinstance(a, Vector) else None
 
-        return implementation if isinstance(a, Vector) else None
+    @lower_builtin(symbol, Vector, types.Any)
+    def _(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return _lanewise(instruction, *signature.args)[1](context, builder, signature, arguments)
 
 
 _define(operator.add, ir.IRBuilder.fadd)

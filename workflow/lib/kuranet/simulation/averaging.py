@@ -172,7 +172,7 @@ class Run:
         self, duration: float, fixed: bool, averaging: bool = False
     ) -> Generator[Leg, Arrival, Window]:
         observer, leg, known = self.observer, self.onward(duration, fixed), self._knows_frame()
-        start, arrival = self.phases, (yield leg)
+        start, arrival = self.phases, (yield replace(leg, settling=not (self.windows or averaging)))
         self.phases, self.step, self.clock = arrival.phases, arrival.step, self.clock + arrival.time
         self.states = arrival.states
         self.time, self.steps = self.time + arrival.time, self.steps + arrival.steps

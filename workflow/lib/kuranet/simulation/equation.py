@@ -100,16 +100,14 @@ class Equation:
 
         return Network(copied(matrix), [""] * self.rows, delays=None if delays is None else copied(delays))
 
-    def rules(self, lanes: int, scale: float) -> Rules:
-        """For a kernel whose fields are in units of ``scale``."""
+    def rules(self, couplings: Floats, scale: float) -> Rules | None:
+        """For a kernel whose fields are in units of ``scale``, and which keeps its lanes' ``couplings``."""
         if self.plain:
-            return Rules(
-                0, 1, 1, 1, 0.0, 1.0, np.zeros((0, 0)), np.zeros(lanes), np.zeros((0, 0)), np.zeros((0, 0, 0))
-            )
-        program = self._program
+            return None
+        program, lanes = self._program, len(couplings)
         sizes = (program.address, self.stride, self.harmonics, program.variables, self.centre, scale)
         benches = aligned((-(-self.rows // PANEL), program.rows, WIDTH), float)
-        return Rules(*sizes, program.numbers, np.zeros(lanes), aligned((self.rows, lanes), float), benches)
+        return Rules(*sizes, program.numbers, couplings, aligned((self.rows, lanes), float), benches)
 
     def gain(self, coupling: float, scale: float) -> float:
         """The factor on a kernel's pulls. A rule's are complete."""
@@ -128,9 +126,9 @@ class Equation:
         return horizon / TIMED_STEPS if self._timed and horizon else np.inf
 
     def split(self, values: Floats) -> tuple[Floats, Floats]:
-        """The values of all rows as those of the phases, and those of the states: (states, nodes)."""
-        by_node = values.reshape(-1, self.stride)
-        return by_node[:, 0], by_node[:, 1 : 1 + len(self.states)].T
+        """The values of all rows as those of the phases, and those of the states: (states, ..., nodes)."""
+        by_node = values.reshape(*values.shape[:-1], -1, self.stride)
+        return by_node[..., 0], by_node.transpose(-1, *range(values.ndim))[1 : 1 + len(self.states)]
 
     def velocities(self, pulls: Floats, states: Floats) -> Floats:
         """θ' in the frame, from the phases' pulls. A momentum has it exactly, and with all of its noise."""

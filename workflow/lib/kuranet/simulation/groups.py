@@ -38,7 +38,7 @@ def find_groups(
     waves = np.stack(glimpses, axis=2) if glimpses else np.empty((len(advances), 2, 0), np.int8)
     roots = np.where(led, led.argmax(), np.arange(len(advances)))
     edges = (moduli.indptr.astype(np.int64), moduli.indices.astype(np.int32, copy=False), moduli.data)
-    _join(edges, exposure, diffusion, advances, waves, roots)
+    _join(edges, exposure, diffusion, advances, waves, np.empty(len(roots), np.int32), roots)
     sizes = np.bincount(roots, minlength=len(roots))
     sizes[roots[led][:1]] += 1
     ranks = np.empty(len(roots), np.int32)
@@ -47,17 +47,18 @@ def find_groups(
 
 
 @compiled
-def _join(edges: Any, exposure: Any, diffusion: Any, advances: Any, waves: Any, roots: Any) -> None:
-    """Leave in ``roots`` the lowest node of each node's group."""
-    pointers, sources, weights = edges
-    slack = np.pi + 3 * np.sqrt(diffusion)
-    count, mates = waves.shape[2], sources.copy()
+def _join(
+    edges: Any, exposure: Any, diffusion: Any, advances: Any, waves: Any, mates: Any, roots: Any
+) -> None:
+    """Leave in ``roots`` the lowest node of each node's group. ``mates`` is room for a node's inputs."""
+    (pointers, sources, weights), count = edges, waves.shape[2]
     for node in range(len(roots)):
         found, held, moved, shaken, total = 0, 0.0, 0.0, 0.0, 0.0
         for edge in range(pointers[node], pointers[node + 1]):
             other, real, imaginary = sources[edge], 0, 0
             total += weights[edge]
-            if not abs(advances[node] - advances[other]) < max(slack[node], slack[other]):
+            slack = np.pi + 3 * np.sqrt(max(diffusion[node], diffusion[other]))
+            if not abs(advances[node] - advances[other]) < slack:
                 continue
             for j in range(count):
                 x, y, c, s = waves[node, 0, j], waves[node, 1, j], waves[other, 0, j], waves[other, 1, j]

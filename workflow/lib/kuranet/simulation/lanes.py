@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from itertools import compress
 
 import numba
 import numpy as np
@@ -32,20 +33,28 @@ def run(
     equation: Equation,
     journeys: Sequence[Callable[[], Journey]],
     couplings: ArrayLike,
-    setup: Setup,
+    setup: Setup | Sequence[Setup],
     recorders: Mapping[str, Recorder] | None = None,
-) -> None:
+) -> list[Setup]:
     """Each of ``journeys`` starts one afresh, and ``couplings`` holds the strongest of each.
 
-    Each arrival brings every recorder's record.
+    Each arrival brings every recorder's record. Returns the setup with which each journey got to its end.
     """
     kind, strongest = stepper_for(equation), np.asarray(couplings, float)
-    with _threads(setup.threads):
-        for together in kind.passes(equation, strongest, setup):
-            stepper = kind(equation, strongest[together], setup)
-            waiting = ((index, journeys[index]()) for index in together)
-            for index, finer in list(_carry(stepper, waiting, recorders or {}, equation.network.nodes)):
-                run(equation, [journeys[index]], [strongest[index]], finer, recorders)
+    setups = [setup] * len(journeys) if isinstance(setup, Setup) else list(setup)
+    left = np.ones(len(journeys), bool)
+    while left.any():
+        # The longest steps first, so that journeys which begin again can share their lanes.
+        shared = min(compress(setups, left), key=lambda one: one.halvings)
+        chosen = np.flatnonzero(left & [one == shared for one in setups])
+        left[chosen] = False
+        with _threads(shared.threads):
+            for together in kind.passes(equation, strongest[chosen], shared):
+                stepper = kind(equation, strongest[chosen[together]], shared)
+                waiting = ((index, journeys[index]()) for index in chosen[together].tolist())
+                for index, finer in _carry(stepper, waiting, recorders or {}, equation.network.nodes):
+                    setups[index], left[index] = finer, True
+    return setups
 
 
 def _carry(

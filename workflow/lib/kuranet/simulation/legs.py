@@ -4,7 +4,7 @@ All phases here are θ − centre · t, with t counted from the start of the jou
 equation's centre back.
 """
 
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol
 
@@ -23,10 +23,10 @@ class Setup:
     tolerance: float | None = None
     step: float | None = None
     refinement: int = 1  # divides every step, for a check that the steps are short enough
-    shortcuts: bool = False  # whether hubs may get stabilized steps
+    shortcuts: bool = False  # whether hubs may get stabilized steps, and strong delayed coupling long ones
     window: float = 0.0  # outliers may be slowed, as long as they turn often within this time
     longest: float = np.inf  # a limit on steps that are not the user's
-    halvings: int = 0  # of a fixed step that proved too long for a rule
+    halvings: int = 0  # of a fixed step that proved too long
 
 
 @dataclass(frozen=True)
@@ -50,6 +50,9 @@ class Leg:
     slowing: bool = True  # False ends the slowing of outliers, if the stepper can change its step
     frame: float = 0.0  # the rate at which the synchronized group is expected to turn
     pattern: NDArray[np.complex128] | None = None  # its expected phasors, weighted by each node's outputs
+    settling: bool = False  # whether it only leads away from a start, so that nothing in it counts
+    # For a lone journey on a grid: times within the leg, and who gets a slice of them with its arrivals.
+    stops: "tuple[NDArray[np.float64], Callable[[slice, Arrival], None]] | None" = None
 
     def gap(self, paces: NDArray[Any]) -> float:
         """The longest time between samples, if the nodes move at these paces."""

@@ -24,7 +24,7 @@ from kuranet.simulation.lightness import lightened
 from kuranet.simulation.memory import require_memory
 from kuranet.simulation.recorders.locking import PhaseLocking
 from kuranet.simulation.recorders.recorder import Recorder
-from kuranet.simulation.trajectory import visit
+from kuranet.simulation.trajectory import pass_by, visit
 from kuranet.terms.dynamics import Dynamics
 from kuranet.terms.forcing import Forcing
 
@@ -48,13 +48,15 @@ class _Source:
     nodes: NDArray[np.intp]
 
     def run(
-        self, times: NDArray[np.float64], keep: Callable[[int, Arrival], None], **recorders: Recorder
+        self, times: NDArray[np.float64], keep: Callable[[Any, Arrival], None], **recorders: Recorder
     ) -> None:
-        def journey() -> Journey:
-            return visit(replace(self.leg, random=deepcopy(self.leg.random)), times, keep)
+        equation = Equation(self.model, couplings := np.array([self.leg.coupling]))
 
-        couplings = np.array([self.leg.coupling])
-        run(Equation(self.model, couplings), [journey], couplings, self.setup, recorders)
+        def journey() -> Journey:
+            leg = replace(self.leg, random=deepcopy(self.leg.random))
+            return (pass_by if equation.on_grid and not recorders else visit)(leg, times, keep)
+
+        run(equation, [journey], couplings, self.setup, recorders)
 
     def phase_locking(self, times: NDArray[np.float64], first: int, fastest: float) -> NDArray[np.float64]:
         """From ``times[first]`` on, for nodes that part at up to the rate ``fastest``."""
@@ -239,18 +241,19 @@ def record(
     start = node_vector(network, initial_phases, "initial phases")
     phases, rates = np.empty((2, len(moments), len(kept)))
     states = np.empty((len(equation.named), *phases.shape))
-    totals, bins = np.empty((len(moments), len(labels) + 1), complex), members + 1
+    sizes, order = np.bincount(members + 1), np.argsort(members, kind="stable")
+    totals, used = np.zeros((len(moments), len(sizes)), complex), np.flatnonzero(sizes)
+    firsts = (sizes.cumsum() - sizes)[used]
 
-    def keep(index: int, arrival: Arrival) -> None:
-        phases[index] = arrival.phases[kept] + equation.centre * moments[index]
-        rates[index] = arrival.velocities[kept] + equation.centre
-        states[:, index] = arrival.states[: len(states), kept]
-        waves = np.exp(1j * arrival.phases)
-        totals[index] = np.bincount(bins, waves.real) + 1j * np.bincount(bins, waves.imag)
+    def keep(index: int | slice, arrival: Arrival) -> None:
+        phases[index] = arrival.phases[..., kept] + equation.centre * moments[index, None]
+        rates[index] = arrival.velocities[..., kept] + equation.centre
+        states[:, index] = arrival.states[: len(states), ..., kept]
+        totals[index, used] = np.add.reduceat(np.exp(1j * arrival.phases[..., order]), firsts, axis=-1)
 
     source = _Source(model, setup, Leg(float(coupling), 0.0, start.copy(), random, max_steps=max_steps), kept)
     source.run(moments, keep)
-    by_set = dict(zip(labels, np.minimum(modulus(totals[:, 1:]) / np.bincount(bins)[1:], 1).T, strict=True))
+    by_set = dict(zip(labels, np.minimum(modulus(totals[:, 1:]) / sizes[1:], 1).T, strict=True))
     global_r = np.minimum(modulus(totals.sum(axis=1)) / network.nodes, 1)
     names, by_name = [network.labels[n] for n in kept], dict(zip(equation.named, states, strict=True))
     return Recording(float(coupling), moments, names, phases, rates, global_r, by_set, source, by_name)

@@ -68,7 +68,9 @@ class SimulationSettings:
     refinement: int = declare(1, "Divides every step.", int, high=REFINEMENT)
     check_step: bool = declare(False, "Run everything again at half the step, and compare.", bool)
     shortcuts: bool = declare(
-        True, "Whether hubs may get stabilized steps, and nodes far too fast to lock may be slowed.", bool
+        True,
+        "Whether stiff networks may get longer steps, and nodes far too fast to lock may be slowed.",
+        bool,
     )
     max_steps: int | None = declare(None, "A coupling that needs more is given up as not converged.")
     precision: str = declare("float32", "Of the sines and their sums.", ("float32", "float64"))

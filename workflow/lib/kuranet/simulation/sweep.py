@@ -131,7 +131,7 @@ def simulate(
     check_step : bool
         Run everything again at half the step, and compare.
     shortcuts : bool
-        Whether hubs may get stabilized steps, and nodes far too fast to lock may be slowed.
+        Whether stiff networks may get longer steps, and nodes far too fast to lock may be slowed.
     max_steps : int, optional
         A coupling that needs more is given up as not converged. By default a fixed ``transient`` and
         ``duration`` are run in full, and the rest may take 2 million steps.
@@ -242,11 +242,19 @@ def simulate_model(
             if progress:
                 progress(len(rows) * count // (len(refinements) * places), count)
 
-    tables = []
+    # Long steps do not follow the first moments, in which given phases choose their state.
+    exact = given is not None and course.equation.on_grid
+    tables, setups = (
+        [],
+        [replace(course.setup, shortcuts=False) if exact else course.setup] * len(paths[settings.protocol]),
+    )
     for refinement in refinements:
         journeys = [partial(journey, indices, refinement) for indices in paths[settings.protocol]]
-        finer = replace(course.setup, refinement=refinement * settings.refinement)
-        run(course.equation, journeys, course.couplings[-len(journeys) :], finer, course.observer.recorders)
+        # From the steps that each journey ended with, or the check might repeat the very same run.
+        finer = [replace(one, refinement=refinement * settings.refinement) for one in setups]
+        setups = run(
+            course.equation, journeys, course.couplings[-len(journeys) :], finer, course.observer.recorders
+        )
         found = [rows[refinement, index] for index in range(places)]
         tables.append({name: np.array([row.pop(name) for row in found]) for name in list(found[0])})
 

@@ -120,11 +120,22 @@ def visit(first: Leg, times: NDArray[np.float64], keep: Callable[[int, Arrival],
     for index, gap in enumerate(np.diff(times, prepend=0).tolist()):
         arrival = yield replace(leg, duration=gap, max_steps=left)
         if arrival.time < gap:
-            raise ConvergenceError(
-                f"at coupling {leg.coupling:g}, {first.max_steps:.0f} steps reached only time "
-                f"{times[index] - gap + arrival.time:g}; raise max_steps or tolerance"
-            )
+            raise _cut_short(first, times[index] - gap + arrival.time)
         if not index:
             leg = replace(first, phases=None, random=None, nudge=None)
         left -= max(arrival.steps - 1, 0)
         keep(index, arrival)
+
+
+def pass_by(first: Leg, times: NDArray[np.float64], keep: Callable[[slice, Arrival], None]) -> Journey:
+    """``visit`` in one leg, for a stepper with a grid. Arrivals come in stacks, and without records."""
+    arrival = yield replace(first, duration=times[-1], stops=(times, keep))
+    if arrival.time < times[-1]:
+        raise _cut_short(first, arrival.time)
+
+
+def _cut_short(leg: Leg, time: float) -> ConvergenceError:
+    return ConvergenceError(
+        f"at coupling {leg.coupling:g}, {leg.max_steps:.0f} steps reached only time {time:g}; "
+        "raise max_steps or tolerance"
+    )

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from kuranet.compute.compiling import compiled, inner
+from kuranet.compute.compiling import compiled, lean
 from kuranet.compute.simd import aligned, fma, like, load, store
 from kuranet.theory.fields import Inputs
 from kuranet.theory.steps import Floats, States
@@ -65,7 +65,7 @@ def _sum_lanes(
                 found[kind, first + lane, node] = complex(out[2 * kind, lane], out[2 * kind + 1, lane])
 
 
-@inner
+@lean
 def _sum_inputs(
     start: Any, end: Any, sources: Any, weights: Any, returns: Any, table: Any, own: int, out: Any
 ) -> None:
@@ -86,12 +86,12 @@ def _sum_inputs(
         store(out, place * LANES, value)
 
 
-@inner
+@lean
 def _pair(table: Any, at: int, place: int) -> Any:
     return load(table, at + 2 * place * LANES, _WIDTH), load(table, at + (2 * place + 1) * LANES, _WIDTH)
 
 
-@inner
+@lean
 def _add(total: Any, weight: Any, value: Any) -> Any:
     """total + weight × value, for complex numbers as pairs. Real weights compile without the branch."""
     real, imag = fma(value[0], weight.real, total[0]), fma(value[1], weight.real, total[1])

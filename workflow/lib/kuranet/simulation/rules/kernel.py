@@ -23,7 +23,7 @@ FAULTY = 1e30
 
 
 class Rules(NamedTuple):
-    """``address`` is that of the compiled rule, or 0 for the plain model, which needs none of the rest."""
+    """``address`` is that of the compiled rule. The plain model has None in place of all this."""
 
     address: int
     stride: int
@@ -39,7 +39,7 @@ class Rules(NamedTuple):
 
 @inlined
 def take_field(
-    rules: Rules,
+    rules: Rules | None,
     real: Any,
     imaginary: Any,
     waves: Any,
@@ -51,7 +51,7 @@ def take_field(
 ) -> None:
     """The sum in Eqs. (1) and (38), Im(Z e^{-iθ}), goes into ``pulls``. With a rule, Z is kept for it."""
     width = len(lanes)
-    if rules.address:
+    if rules is not None:
         store(fields, 2 * row * width, real)
         store(fields, (2 * row + 1) * width, imaginary)
     else:
@@ -63,7 +63,7 @@ def take_field(
 def raise_waves(rules: Rules, waves: Any, rows: range, lanes: Any) -> None:
     """e^{ihθ}, from the first harmonic."""
     width = len(lanes)
-    for row in range(rows.start, rows.stop, rules.stride):
+    for row in range(rows.start, rows.stop if rules.harmonics > 1 else 0, rules.stride):
         x, y = load(waves, 2 * row * width, lanes), load(waves, (2 * row + 1) * width, lanes)
         cosine, sine = x, y
         for higher in range(row + 1, row + rules.harmonics):

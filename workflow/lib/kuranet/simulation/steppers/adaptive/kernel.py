@@ -105,26 +105,28 @@ def stage_phase(state: State, step: Step, node: int, stage: int, lanes: Any) -> 
 
 
 @lean
-def prepare_waves(rules: Rules, state: State, step: Step, stage: int, nodes: range, lanes: Any) -> None:
+def prepare_waves(
+    rules: Rules | None, state: State, step: Step, stage: int, nodes: range, lanes: Any
+) -> None:
     """e^{iθ} at a stage."""
     width, waves = len(lanes), state.waves[stage % 2]
     # Two short loops, because the processor then overlaps more nodes than in one long one.
     for node in nodes:
         phase = stage_phase(state, step, node, stage, lanes)
         store(waves, 2 * node * width, part_of_turn(phase))
-        if rules.address:
+        if rules is not None:
             store(rules.values, node * width, phase)
     for node in nodes:
         cosine, sine = wave_of_turn(load(waves, 2 * node * width, lanes))
         store(waves, 2 * node * width, cosine)
         store(waves, (2 * node + 1) * width, sine)
-    if rules.harmonics > 1:
+    if rules is not None:
         raise_waves(rules, waves, nodes, lanes)
 
 
 @lean
 def evaluate_pulls(
-    layout: Layout, rules: Rules, state: State, step: Step, stage: int, nodes: range, lanes: Any
+    layout: Layout, rules: Rules | None, state: State, step: Step, stage: int, nodes: range, lanes: Any
 ) -> None:
     """The pulls at a stage whose waves are ready."""
     width, waves = len(lanes), state.waves[stage % 2]
@@ -134,7 +136,7 @@ def evaluate_pulls(
         take_field(
             rules, real, imaginary, waves, state.fields, node, state.pulls, node * STAGES + stage, lanes
         )
-    if rules.address:
+    if rules is not None:
         times = fma(
             load(step.sizes, 0, lanes), load(step.times, stage * width, lanes), load(step.starts, 0, lanes)
         )
@@ -142,13 +144,14 @@ def evaluate_pulls(
 
 
 @lean
-def measure_errors(rules: Rules, state: State, step: Step, nodes: range, lanes: Any) -> None:
+def measure_errors(rules: Rules | None, state: State, step: Step, nodes: range, lanes: Any) -> None:
     """The step's estimated error, before its factors h and the gain. A large state's counts relatively."""
     width, panel = len(lanes), nodes.start // PANEL
     total = largest = like(load(state.pulls, 0, lanes), 0)
+    stride = 1 if rules is None else rules.stride if rules.variables > 1 else 1
     for node in nodes:
         error = combine(state, step, node, LAST + 1, lanes) * load(state.paces, node * width, lanes)
-        if rules.variables > 1 and node % rules.stride:
+        if node % stride:
             size = load(state.phases, node * width, lanes)
             error = error / larger(larger(size, size * -1), 1)
         total, largest = fma(error, error, total), larger(error * error, largest)

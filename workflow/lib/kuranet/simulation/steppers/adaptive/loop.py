@@ -6,7 +6,7 @@ import numpy as np
 from numba import njit, prange
 from numpy.typing import NDArray
 
-from kuranet.compute.compiling import compiled, inner, lean
+from kuranet.compute.compiling import compiled, lean
 from kuranet.compute.simd import load, store
 from kuranet.simulation.edges.layout import PANEL, Layout
 from kuranet.simulation.rules.kernel import Rules
@@ -55,7 +55,7 @@ class Clocks(NamedTuple):
 @compiled
 def advance(
     layout: Layout,
-    rules: Rules,
+    rules: Rules | None,
     state: State,
     step: Step,
     clocks: Clocks,
@@ -70,7 +70,8 @@ def advance(
 
     ``fresh`` says that some phases were replaced. ``shares`` holds each thread's first panel, or is None.
     """
-    width, nodes, arrived = len(lanes), layout.nodes // rules.stride, False
+    stride = 1 if rules is None else rules.stride
+    width, nodes, arrived = len(lanes), layout.nodes // stride, False
     _on_all_panels(layout, rules, state, step, RESUME, shares, lanes)
     if fresh:
         _on_all_panels(layout, rules, state, step, LAST - LAST, shares, lanes)
@@ -78,7 +79,7 @@ def advance(
         if len(tape_times):
             store(tape_times, slot * width, load(clocks.times, 0, lanes))
             for node in range(nodes):
-                wave = load(state.waves, 2 * node * rules.stride * width, lanes + lanes)
+                wave = load(state.waves, 2 * node * stride * width, lanes + lanes)
                 store(tape_waves, 2 * (slot * nodes + node) * width, wave)
         if arrived or slot == limit:
             break
@@ -147,9 +148,9 @@ def _judge(state: State, step: Step, clocks: Clocks, nodes: int, lane: int) -> b
     return arrived
 
 
-@inner
+@lean
 def _on_all_panels(
-    layout: Layout, rules: Rules, state: State, step: Step, task: int, shares: Any, lanes: Any
+    layout: Layout, rules: Rules | None, state: State, step: Step, task: int, shares: Any, lanes: Any
 ) -> None:
     # numba prunes the branch not taken, so a serial run never starts its thread pool.
     if shares is None:
@@ -161,7 +162,7 @@ def _on_all_panels(
 
 @njit(parallel=True)
 def _on_threads(
-    layout: Layout, rules: Rules, state: State, step: Step, task: int, shares: Any, lanes: Any
+    layout: Layout, rules: Rules | None, state: State, step: Step, task: int, shares: Any, lanes: Any
 ) -> None:
     for thread in prange(len(shares) - 1):
         for panel in range(shares[thread], shares[thread + 1]):
@@ -170,7 +171,7 @@ def _on_threads(
 
 @lean
 def _on_panel(
-    layout: Layout, rules: Rules, state: State, step: Step, task: int, panel: int, lanes: Any
+    layout: Layout, rules: Rules | None, state: State, step: Step, task: int, panel: int, lanes: Any
 ) -> None:
     nodes = range(panel * PANEL, min((panel + 1) * PANEL, layout.nodes))
     if task <= LAST:

@@ -38,7 +38,8 @@ class AdaptiveStepper:
         dtype, nodes = np.dtype(setup.precision), equation.rows
         self.lanes = lanes = LANES if len(couplings) > 1 else 1
         self.layout = arrange(equation.signals.matrix, dtype, lanes)
-        self.rules = equation.rules(lanes, self.layout.scale)
+        self.couplings = np.zeros(lanes)
+        self.rules = equation.rules(self.couplings, self.layout.scale)
         panels = len(self.layout.panel_starts) - 1
         self.state = State(
             frequencies=equation.free_rates,
@@ -64,10 +65,10 @@ class AdaptiveStepper:
         clocks, setup, coupling = self.clocks, self.setup, leg.coupling * self.layout.scale
         if not np.isfinite(coupling * self.inputs):
             raise InputError(f"the coupling {leg.coupling:g} times the weights overflows")
-        anew = leg.phases is not None or leg.nudge is not None or leg.coupling != self.rules.couplings[lane]
+        anew = leg.phases is not None or leg.nudge is not None or leg.coupling != self.couplings[lane]
         if anew := anew or (lane in self.slowed and not leg.slowing):
             self._restart(lane, leg)
-        fastest, longest = coupling * self.inputs, leg.gap(self.state.paces[:: self.rules.stride, lane])
+        fastest, longest = coupling * self.inputs, leg.gap(self.state.paces[:: self.equation.stride, lane])
         if not self.equation.plain:
             scales = self.equation.scales(leg.coupling)
             fastest = float(scales.speeds.max())
@@ -80,7 +81,7 @@ class AdaptiveStepper:
             clocks.last_errors[lane], clocks.graces[lane] = 1.0, 0
         self.step.frames[lane] = self.slowed[lane].turn(leg.frame) if lane in self.slowed else 0.0
         self.step.gains[lane] = self.equation.gain(leg.coupling, self.layout.scale)
-        self.rules.couplings[lane], self.legs[lane] = leg.coupling, leg
+        self.couplings[lane], self.legs[lane] = leg.coupling, leg
         clocks.origins[lane] = self.step.starts[lane]
         clocks.times[lane], clocks.ends[lane], clocks.steps[lane] = 0.0, leg.duration, 0
         tolerance = (
@@ -107,7 +108,7 @@ class AdaptiveStepper:
         time = clocks.ends[lane] = float(clocks.times[lane])
         if lane in self.slowed:
             self.slowed[lane].catch_up(state.phases[:, lane], time)
-        pulls = self.step.gains[lane] * state.pulls[:: self.rules.stride, 0, lane].astype(float)
+        pulls = self.step.gains[lane] * state.pulls[:: self.equation.stride, 0, lane].astype(float)
         phases, states = self.equation.split(self._phases(lane))
         return Arrival(phases, self.equation.velocities(pulls, states), states, time, int(clocks.steps[lane]))
 
@@ -125,7 +126,7 @@ class AdaptiveStepper:
     def _restart(self, lane: int, leg: Leg) -> None:
         """Set a lane's variables, and its paces for the leg's coupling."""
         state, setup, self.fresh = self.state, self.setup, True
-        phases = state.phases[:: self.rules.stride, lane]
+        phases = state.phases[:: self.equation.stride, lane]
         state.phases[:, lane] = self._phases(lane) if leg.phases is None else 0.0
         if leg.phases is not None:
             phases[:], self.step.starts[lane] = leg.phases, 0.0

@@ -11,25 +11,18 @@ from numba import njit, prange
 from numpy.typing import NDArray
 
 from kuranet.compute.compiling import compiled, lean
-from kuranet.compute.simd import fma, like, load, store
-from kuranet.simulation.edges.fields import field, part_of_turn, sum_fields, wave, wave_of_turn
+from kuranet.compute.simd import fma, like, load, root, store
+from kuranet.simulation.edges.fields import field, part_of_turn, sum_fields, wave_of_turn
 from kuranet.simulation.edges.layout import PANEL, Layout
 from kuranet.simulation.legs import Tape
-from kuranet.simulation.rules.kernel import Rules, apply_rules, raise_waves, take_field
-from kuranet.simulation.steppers.fixed.taps import BLOCK, OVERLAP, TAPS, PastEdges
+from kuranet.simulation.rules.kernel import apply_rules, raise_waves, take_field
+from kuranet.simulation.steppers.fixed.damped import FIELD, ROWS, damped_advance, show
+from kuranet.simulation.steppers.fixed.past import past_field, remember, sum_past, turn_freely
 
 # The pulls that the formulas weigh: that of the step being taken, and of the three before it.
 PULLS = 4
 # NumPy integers, because numba compiles a separate copy of a function for each literal argument.
 PREDICT, CORRECT, SETTLE = np.arange(3)
-
-
-class Edges(NamedTuple):
-    """The three parts of ``split_edges``."""
-
-    instant: Layout
-    near: PastEdges
-    far: PastEdges
 
 
 class State(NamedTuple):
@@ -46,8 +39,6 @@ class State(NamedTuple):
     pulls: NDArray[Any]  # (nodes, PULLS + 1, lanes): step j at j % PULLS, and last the predicted one
     waves: NDArray[Any]  # (2, nodes + 1, 2, lanes): predicted and corrected
     fields: NDArray[Any]  # (rows of the layout, 2, lanes), from the step being taken
-    ring: NDArray[Any]  # (nodes, depth + OVERLAP, 2, lanes): past waves, step j at j % depth
-    sums: NDArray[Any]  # (nodes, 2, BLOCK, 2, lanes): the past under the weights' real and imaginary parts
 
 
 class Sampling(NamedTuple):
@@ -59,192 +50,173 @@ class Sampling(NamedTuple):
     due: NDArray[np.float32]  # scratch
 
 
+class Stills(NamedTuple):
+    """Copies of the first lane at some steps, from which the times between steps follow."""
+
+    clocks: NDArray[np.int64]  # rising
+    values: NDArray[
+        np.float64
+    ]  # (clocks, PULLS + 2, nodes): pulls from the newest on, the predicted, the phase
+
+
 @compiled
 def take_steps(
-    edges: Edges,
-    rules: Rules,
+    instant: Layout,
+    past: Any,
+    rules: Any,
+    damped: Any,
     state: State,
     kicks: Any,
     clock: int,
     steps: int,
     tape: Tape,
     sampling: Sampling,
+    stills: Stills,
     slots: int,
     shares: Any,
     lanes: Any,
 ) -> tuple[int, int]:
     """Take ``steps`` steps, or stop when the tape is full. Returns the clock and the slots in use.
 
-    ``kicks`` holds the noise of these steps, or nothing. Times go on the tape in steps.
+    ``kicks`` holds the noise of these steps, or nothing. Times go on the tape in steps. ``past``, ``rules``,
+    ``damped`` and ``shares`` may each be None, and numba then does not compile the code for it.
     """
-    if clock < 0:
-        _turn_freely(state, rules.stride, lanes)
+    stride, taken = 1 if rules is None else rules.stride, 0
+    if past is not None:  # noqa: SIM102  (numba prunes only plain conditions)
+        if clock < 0:
+            turn_freely(past.ring, state.phases, state.turns, stride, lanes)
     for step in range(steps + 1):
         if _mark_due(tape, sampling, slots, clock):
-            _sample(state.waves[1], rules.stride, tape, sampling, slots, lanes)
+            _sample(state.waves[1 if damped is None else 0], stride, tape, sampling, slots, lanes)
             slots += 1
+        if taken < len(stills.clocks) and stills.clocks[taken] == clock:
+            _copy_still(state.phases, state.pulls, clock, stills.values[taken])
+            taken += 1
         if step == steps or 0 < slots == len(tape.times):
             break
         clock += 1
+        kick = kicks[step : step + 1]
         for task in range(SETTLE + 1):
-            # numba prunes the branch not taken, so a serial run never starts its thread pool.
+            # A serial run must never start numba's thread pool.
             if shares is None:
-                for panel in range(len(edges.instant.panel_starts) - 1):
-                    _work(edges, rules, state, kicks[step : step + 1], clock, task, panel, lanes)
+                for panel in range(len(instant.panel_starts) - 1):
+                    _work(instant, past, rules, damped, state, kick, clock, task, panel, lanes)
             else:
-                instant, near, far = edges
-                _on_threads(
-                    instant, near, far, rules, state, kicks[step : step + 1], clock, task, shares, lanes
-                )
+                _on_threads(instant, past, rules, damped, state, kick, clock, task, shares, lanes)
     return clock, slots
 
 
 @njit(parallel=True)
 def _on_threads(
-    instant: Any,
-    near: Any,
-    far: Any,
-    rules: Rules,
-    state: State,
-    kicks: Any,
-    clock: int,
-    task: int,
-    shares: Any,
-    lanes: Any,
-) -> None:
-    """The edges come apart, because numba cannot hand a nested tuple to its threads."""
+    instant: Layout, past: Any, rules: Any, damped: Any, state: State, kicks: Any, clock: int, task: int,
+    shares: Any, lanes: Any,
+) -> None:  # fmt: skip
     for thread in prange(len(shares) - 1):
         for panel in range(shares[thread], shares[thread + 1]):
-            _work(Edges(instant, near, far), rules, state, kicks, clock, task, panel, lanes)
+            _work(instant, past, rules, damped, state, kicks, clock, task, panel, lanes)
 
 
 @lean
 def _work(
-    edges: Edges, rules: Rules, state: State, kicks: Any, clock: int, task: int, panel: int, lanes: Any
-) -> None:
+    instant: Layout, past: Any, rules: Any, damped: Any, state: State, kicks: Any, clock: int, task: int,
+    panel: int, lanes: Any,
+) -> None:  # fmt: skip
     """One of a step's three tasks on one panel. Each needs the one before it done on all panels."""
-    first, last = panel * PANEL, min((panel + 1) * PANEL, edges.instant.nodes)
-    pair = lanes + lanes
-    if task == CORRECT and state.ring.size:
-        if clock % BLOCK == 0:
-            for at in range(first * 2 * BLOCK, last * 2 * BLOCK):
-                store(state.sums, at * len(pair), like(load(state.sums, 0, pair), 0))
-            _sum_past(edges.far, state.ring, state.sums, clock, first, last, pair, pair + pair + pair + pair)
-        _sum_past(edges.near, state.ring, state.sums, clock, first, last, pair, pair)
+    first, last = panel * PANEL, min((panel + 1) * PANEL, instant.nodes)
+    if past is not None:
+        if task == CORRECT:
+            sum_past(past, clock, first, last, lanes + lanes)
+        elif task == SETTLE:
+            remember(state.waves[1], past.ring, clock, first, last, lanes + lanes)
     if task != PREDICT:
-        sum_fields(edges.instant, state.waves[task - 1], state.fields, panel, lanes)
-        _pull(edges.instant, rules, state, clock, task, first, last, lanes)
+        sum_fields(instant, state.waves[task - 1], state.fields, panel, lanes)
+        _pull(instant, past, rules, damped, state, clock, task, first, last, lanes)
     if task != SETTLE:
-        _move(rules, state, kicks, clock, task, first, last, lanes)
-    elif state.ring.size:
-        _remember(state.waves[1], state.ring, clock, first, last, pair)
-
-
-@lean
-def _sum_past(
-    edges: PastEdges, ring: Any, sums: Any, clock: int, first: int, last: int, pair: Any, span: Any
-) -> None:
-    """Add Σ_m A_nm e^{iθ_m(t − τ_nm)} over the stored taps. Most of the time is spent here.
-
-    ``span`` covers one step or ``BLOCK`` of them: a source's steps lie side by side, as its lanes do.
-    """
-    places, factors = edges.places, edges.factors
-    slots, width = ring.shape[1], len(pair)
-    head = clock % (slots - OVERLAP)
-    for node in range(first, last):
-        at = (2 * node * BLOCK + clock % BLOCK) * width
-        real, imaginary = load(sums, at, span), load(sums, at + BLOCK * width, span)
-        # Unsigned indices spare numba's check for negative ones.
-        for edge in range(np.uint64(edges.starts[node]), np.uint64(edges.starts[node + 1])):
-            slot = head - places[edge, 1]
-            oldest = (places[edge, 0] * slots + slot + (slots - OVERLAP) * (slot < 0)) * width
-            delayed = load(ring, oldest, span) * factors[edge, 0]
-            for tap in range(1, TAPS):
-                delayed = fma(load(ring, oldest + tap * width, span), factors[edge, tap], delayed)
-            real = fma(delayed, factors[edge, TAPS], real)
-            imaginary = fma(delayed, factors[edge, TAPS + 1], imaginary)
-        store(sums, at, real)
-        store(sums, at + BLOCK * width, imaginary)
+        _move(rules, damped, state, kicks, clock, task, first, last, lanes)
+    elif damped is not None:
+        show(damped, state.phases, state.waves[0], first, last, lanes)
 
 
 @lean
 def _pull(
-    instant: Layout, rules: Rules, state: State, clock: int, task: int, first: int, last: int, lanes: Any
-) -> None:
+    instant: Layout, past: Any, rules: Any, damped: Any, state: State, clock: int, task: int, first: int,
+    last: int, lanes: Any,
+) -> None:  # fmt: skip
     """The pulls, from the fields of the step being taken and of the stored past."""
-    width, sums, waves = len(lanes), state.sums, state.waves[task - 1]
-    slot = PULLS if task == CORRECT else clock % PULLS
+    waves, slot = state.waves[task - 1], PULLS if task == CORRECT else clock % PULLS
     for node in range(first, last):
         real, imaginary = field(instant, state.fields, node, lanes)
         real, imaginary = real * instant.scale, imaginary * instant.scale
-        if len(sums):
-            at = (2 * node * BLOCK + clock % BLOCK) * 2 * width
-            lagged = at + BLOCK * 2 * width
-            real = real + (load(sums, at, lanes) - load(sums, lagged + width, lanes))
-            imaginary = imaginary + (load(sums, at + width, lanes) + load(sums, lagged, lanes))
+        if past is not None:
+            delayed = past_field(past.sums, clock, node, lanes)
+            real, imaginary = real + delayed[0], imaginary + delayed[1]
+        if damped is not None:
+            store(damped, (node * ROWS + FIELD) * len(lanes), root(real * real + imaginary * imaginary))
         take_field(
             rules, real, imaginary, waves, state.fields, node, state.pulls, node * (PULLS + 1) + slot, lanes
         )
-    if rules.address:
+    if rules is not None:
         times = like(load(state.turns, 0, lanes), clock * state.step)
         apply_rules(rules, times, waves, state.fields, state.pulls, slot, range(first, last), lanes)
 
 
 @lean
 def _move(
-    rules: Rules, state: State, kicks: Any, clock: int, task: int, first: int, last: int, lanes: Any
+    rules: Any,
+    damped: Any,
+    state: State,
+    kicks: Any,
+    clock: int,
+    task: int,
+    first: int,
+    last: int,
+    lanes: Any,
 ) -> None:
-    """The predicted or corrected waves. Free rotation and noise are exact, so they are added only once."""
+    """The predicted or corrected waves."""
     width, phases, waves, weights = len(lanes), state.phases, state.waves[task], state.formulas[task]
-    zero = like(load(waves, 0, lanes), 0)
-    terms = (
-        (PULLS, like(zero, weights[0])),
-        ((clock - 1) % PULLS, like(zero, weights[1])),
-        ((clock - 2) % PULLS, like(zero, weights[2])),
-        ((clock - 3) % PULLS, like(zero, weights[3])),
-    )
     for node in range(first, last):
-        phase, pull = load(phases, node * width, lanes), zero
-        for slot, weight in terms:
-            pull = fma(load(state.pulls, (node * (PULLS + 1) + slot) * width, lanes), weight, pull)
-        if task == PREDICT and clock:
-            phase = phase + load(state.turns, node * width, lanes)
-            if len(kicks):
-                phase = phase + load(kicks, node * width, lanes)
-        moved = fma(load(state.gains, node * width, lanes), pull, phase)
-        store(phases, node * width, phase if task == PREDICT else moved)
-        store(waves, 2 * node * width, part_of_turn(moved))
-        if rules.address:
-            store(rules.values, node * width, moved)
+        at, row = node * width, node * (PULLS + 1)
+        phase, turn, gain = (
+            load(phases, at, lanes),
+            load(state.turns, at, lanes),
+            load(state.gains, at, lanes),
+        )
+        kick = like(phase, load(kicks, at, lanes)) if len(kicks) else like(phase, 0)
+        pulls = (
+            load(state.pulls, (row + PULLS) * width, lanes),
+            load(state.pulls, (row + (clock - 1) % PULLS) * width, lanes),
+            load(state.pulls, (row + (clock - 2) % PULLS) * width, lanes),
+            load(state.pulls, (row + (clock - 3) % PULLS) * width, lanes),
+        )
+        if damped is None:
+            # Free rotation and noise are exact, so they are added only once.
+            if task == PREDICT and clock:
+                phase = phase + turn + kick
+            pull = fma(pulls[1], weights[1], pulls[0] * weights[0])
+            moved = fma(gain, fma(pulls[3], weights[3], fma(pulls[2], weights[2], pull)), phase)
+        elif clock:
+            moved = phase + damped_advance(damped, turn, gain, kick, pulls, node, task == CORRECT, lanes)
+        else:
+            moved = phase
+        store(phases, at, phase if task == PREDICT else moved)
+        store(waves, 2 * at, part_of_turn(moved))
+        if rules is not None:
+            store(rules.values, at, moved)
     # Two short loops let the processor work on more nodes at once than one long one.
     for node in range(first, last):
         cosine, sine = wave_of_turn(load(waves, 2 * node * width, lanes))
         store(waves, 2 * node * width, cosine)
         store(waves, (2 * node + 1) * width, sine)
-    if rules.harmonics > 1:
+    if rules is not None:
         raise_waves(rules, waves, range(first, last), lanes)
 
 
 @lean
-def _remember(waves: Any, ring: Any, clock: int, first: int, last: int, pair: Any) -> None:
-    slots = ring.shape[1]
-    for slot in range(clock % (slots - OVERLAP), slots, slots - OVERLAP):
-        for node in range(first, last):
-            store(ring, (node * slots + slot) * len(pair), load(waves, node * len(pair), pair))
-
-
-@lean
-def _turn_freely(state: State, stride: int, lanes: Any) -> None:
-    """Fill the ring with the time before t = 0, in which each node turns at its own frequency."""
-    width, ring, slots = len(lanes), state.ring, state.ring.shape[1]
-    for node in range(len(ring)):
-        own, harmonic = node - node % stride, node % stride + 1
-        phase, turn = load(state.phases, own * width, lanes), load(state.turns, own * width, lanes)
-        for slot in range(slots):
-            age = (slots - OVERLAP) - slot % (slots - OVERLAP)
-            cosine, sine = wave((phase - turn * age) * harmonic, ring, lanes)
-            store(ring, 2 * (node * slots + slot) * width, cosine)
-            store(ring, (2 * (node * slots + slot) + 1) * width, sine)
+def _copy_still(phases: Any, pulls: Any, clock: int, still: Any) -> None:
+    for node in range(len(phases)):
+        for age in range(PULLS):
+            still[age, node] = pulls[node, (clock - age) % PULLS, 0]
+        still[PULLS, node], still[PULLS + 1, node] = pulls[node, PULLS, 0], phases[node, 0]
 
 
 @lean

@@ -14,6 +14,8 @@ from numpy.typing import NDArray
 # The numbers drawn at once: enough to hide Python's overhead, and few enough to stay in the cache.
 BLOCK_NUMBERS = 16_384
 MOST_LEVELS = 48
+# Starting a stream costs as much as thousands of numbers, so the bridges of this many steps share one.
+SHARING = 64
 
 
 class BrownianPath:
@@ -35,24 +37,39 @@ class BrownianPath:
         # The longest intervals have a variance from 32 to 64, whichever power of two divides the step.
         levels = min(max(6 - math.frexp(self.variance)[1], 0), MOST_LEVELS)
         self.blocks = (self.scales * block for block in self._increments(levels, self.variance))
-        self.clock = self.visits = 0
-        self.share, self.rest = 1.0, np.zeros(len(paces))
+        # The last time that was asked for: its step, its number in that step, its share, and the answer.
+        self.last = -1, 0, 1.0, np.zeros(len(paces))
 
-    def still_to_come(self, clock: int, share: float, increment: NDArray[np.float32]) -> NDArray[np.float64]:
-        """The part of step ``clock``'s increment that falls in this last share of it: a Brownian bridge.
+    def still_to_come(
+        self, clocks: NDArray[np.int64], shares: NDArray[np.float64], increments: NDArray[np.float32]
+    ) -> NDArray[np.float64]:
+        """For rising times, the part of a step's increment that falls in that last share of it.
 
-        Interpolating instead would lose up to a quarter of a step's variance.
+        It is a Brownian bridge. Interpolating instead would lose up to a quarter of a step's variance.
         """
-        if clock != self.clock:
-            self.clock, self.visits, self.share, self.rest = clock, 0, 1.0, increment.astype(float)
-        if share < self.share:
-            kept = share / self.share
-            normal = np.random.default_rng([*self.key, 1, clock, self.visits]).standard_normal(len(increment))
-            self.rest = (
-                kept * self.rest + math.sqrt(self.variance * share * (1 - kept)) * normal * self.scales
-            )
-            self.share, self.visits = share, self.visits + 1
-        return self.rest
+        clock, earlier, share, rest = self.last
+        firsts = clocks.searchsorted(clocks)
+        visits = np.arange(len(clocks)) - firsts + (earlier + 1) * (clocks == clock)
+        before, rests = np.where(visits, np.append(share, shares[:-1]), 1), np.vstack([increments, rest])
+        kept = shares / np.maximum(before, 1e-300)
+        sizes = np.sqrt(self.variance * shares * (1 - kept))
+        for visit in np.unique(visits).tolist():
+            at = np.flatnonzero(visits == visit)
+            rests[at] = kept[at, None] * rests[at - bool(visit)]
+            at = at[sizes[at] > 0]
+            rests[at] += sizes[at, None] * self._normals(clocks[at], visit) * self.scales
+        self.last = clocks[-1], visits[-1], shares[-1], rests[-2]
+        return rests[:-1]
+
+    def _normals(self, clocks: NDArray[np.int64], visit: int) -> NDArray[np.float32]:
+        """They go by the step alone, whatever else is asked for. Neighbouring steps share a stream."""
+        streams, places = np.divmod(clocks, min(SHARING, self.shape[0]))
+        normals = np.empty((len(clocks), self.shape[1]), np.float32)
+        for stream in np.unique(streams).tolist():
+            at = slice(*streams.searchsorted([stream, stream + 1]))
+            random = np.random.default_rng([*self.key, 1, stream, visit])
+            normals[at] = random.standard_normal((places[at][-1] + 1, self.shape[1]), np.float32)[places[at]]
+        return normals
 
     def _increments(self, level: int, variance: float) -> Iterator[NDArray[np.float32]]:
         stream = np.random.default_rng([*self.key, 0, level])

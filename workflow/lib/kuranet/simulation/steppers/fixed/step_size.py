@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from kuranet.errors import InputError
 from kuranet.simulation.equation import Equation
 from kuranet.simulation.legs import Setup
+from kuranet.simulation.steppers.fixed.long_steps import LongSteps
 from kuranet.simulation.steppers.outliers import slow_outliers
 
 DEFAULT_TOLERANCE = 1e-6
@@ -20,6 +21,8 @@ STABLE_DECAY = 1.9
 FASTEST_TURN = 0.8
 # The step times ``Scales.ringing``, against the typical turn. At 1e-5 the formulas then add under 1% to γ.
 RINGING = 0.75
+# Long steps cost more and are less exact, so they must be this many times longer.
+GAIN = 4
 
 
 class StepRule:
@@ -28,14 +31,28 @@ class StepRule:
     def __init__(self, equation: Equation, setup: Setup) -> None:
         self.equation, self.setup = equation, setup
         self.inputs, self.detunings = equation.inputs, equation.detunings
+        self.long = LongSteps(equation, setup) if LongSteps.suit(equation, setup) else None
 
     def step(self, coupling: float) -> float:
         if not math.isfinite(coupling * float(self.inputs.max())):
             raise InputError(f"the coupling {coupling:g} times the weights overflows")
-        longest = self.setup.step or math.ldexp(
-            0.5, math.frexp(self.longest(coupling))[1] - self.setup.halvings
+        halvings = 0 if self.long else self.setup.halvings  # then they are the long step's
+        longest = (
+            self.setup.step or self.long_step(coupling) or _power_of_two(self.longest(coupling), halvings)
         )
         return longest / self.setup.refinement
+
+    def long_step(self, coupling: float) -> float:
+        """That of ``damped``, before refinement; or 0 where it would gain too little."""
+        if not self.long or (step := self.long.longest(coupling)) < (
+            least := GAIN * _power_of_two(self.longest(coupling))
+        ):
+            return 0.0
+        step = _power_of_two(step)
+        while step >= least and self.long.lags(coupling, step).mean() > 1:
+            step /= 2
+        step = math.ldexp(step, -self.setup.halvings)
+        return step if step >= least else 0.0
 
     def slowing(self, coupling: float, caution: float) -> tuple[NDArray[np.float64], float] | None:
         """``slow_outliers``, further out where there are delays."""
@@ -50,7 +67,7 @@ class StepRule:
     def warn_if_unstable(self, coupling: float) -> None:
         """An unstable step does not overflow, as the pulls are bounded. It looks like incoherence."""
         pull, step = self.equation.scales(coupling).stiffness.max(), self.step(coupling)
-        if pull * step > STABLE_DECAY:
+        if self.setup.step and pull * step > STABLE_DECAY:
             warnings.warn(
                 f"a step of {step:g} is not stable at coupling {coupling:g} if the nodes lock; leave the "
                 f"step out, or keep it below {FASTEST_TURN / pull:.2g}",
@@ -70,3 +87,7 @@ class StepRule:
         # The scheme is of third order, so errors follow the tolerance in proportion.
         turn = TYPICAL_TURN * ((self.setup.tolerance or DEFAULT_TOLERANCE) / 1e-5) ** (1 / 3)
         return min(FASTEST_TURN / fastest, turn / max(typical, scales.ringing / RINGING), self.setup.longest)
+
+
+def _power_of_two(longest: float, halvings: int = 0) -> float:
+    return math.ldexp(0.5, math.frexp(longest)[1] - halvings)

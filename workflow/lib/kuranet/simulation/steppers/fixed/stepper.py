@@ -1,6 +1,8 @@
 """Lanes that share a fixed step. Legs end where they like: the grid stays, and ends are interpolated."""
 
 import math
+import operator
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,8 +12,10 @@ from kuranet.simulation.edges.layout import PANEL, arrange, share_panels
 from kuranet.simulation.equation import Equation
 from kuranet.simulation.legs import Arrival, Leg, Setup, StepTooLong, Tape
 from kuranet.simulation.memory import require_memory
-from kuranet.simulation.steppers.fixed.kernel import PULLS, Edges, Sampling, State, take_steps
+from kuranet.simulation.steppers.fixed.damped import ECHO, ERROR, ROWS, way_back
+from kuranet.simulation.steppers.fixed.kernel import PULLS, Sampling, State, Stills, take_steps
 from kuranet.simulation.steppers.fixed.noise import BrownianPath
+from kuranet.simulation.steppers.fixed.past import Past
 from kuranet.simulation.steppers.fixed.step_size import StepRule
 from kuranet.simulation.steppers.fixed.taps import BLOCK, OVERLAP, lagrange, ring_depth, split_edges
 from kuranet.simulation.steppers.fixed.watch import Watch
@@ -24,6 +28,8 @@ EDGES_PER_CALL = 50_000_000
 # falls short by J/12, an error of second order. Adding it to the stored wave of t = 0 restores the third.
 # The first two steps, with their own formulas, need other shares of J.
 KINK_SHARES = {1: 1 / 24, 2: 2 / 25, 3: 1 / 12}
+# The values of all rows that the stops of one call may take.
+STOPPED_VALUES = 32_768
 NO_TAPE = Tape(np.zeros((0, 0, 0, 0), np.float32), np.zeros((0, 0)))
 
 
@@ -34,10 +40,10 @@ class FixedStepper:
     def passes(cls, equation: Equation, couplings: NDArray[np.float64], setup: Setup) -> list[list[int]]:
         """The journeys that can share a stepper. Refuses a history that would not fit, before any work."""
         rule, width, passes = StepRule(equation, setup), LANE_COUNTS[-1], []
-        steps = np.array([rule.step(coupling) for coupling in couplings.tolist()])
+        kinds = [(rule.step(coupling), bool(rule.long_step(coupling))) for coupling in couplings.tolist()]
         rule.warn_if_unstable(couplings.max())
-        for step in np.unique(steps):
-            alike = np.flatnonzero(steps == step).tolist()
+        for step, damped in sorted(set(kinds)):
+            alike = [index for index, kind in enumerate(kinds) if kind == (step, damped)]
             passes += [alike[first : first + width] for first in range(0, len(alike), width)]
             depth, lanes = ring_depth(equation.network, step), _lanes_for(len(alike))
             require_memory(
@@ -57,12 +63,20 @@ class FixedStepper:
         self.own, self.orders = slice(None, None, equation.stride), np.arange(nodes) % equation.stride + 1
         self.slowings = [rule.slowing(coupling, setup.refinement) for coupling in couplings]
         self.scale = float(np.abs(network.matrix.data).max(initial=0)) or 1.0
-        matrix, near, far = split_edges(network, equation.centre * self.orders, self.step, self.scale, dtype)
+        matrix, edges = split_edges(network, equation.centre * self.orders, self.step, self.scale, dtype)
         instant = arrange(matrix, dtype, lanes)
-        self.edges = Edges(instant._replace(scale=instant.scale / self.scale), near, far)
-        self.rules = equation.rules(lanes, self.scale)
+        self.instant, self.couplings = instant._replace(scale=instant.scale / self.scale), np.zeros(lanes)
+        self.rules = equation.rules(self.couplings, self.scale)
         self.depth, panels = int(ring_depth(network, self.step)), len(instant.panel_starts) - 1
-        remembered = nodes if self.depth else 0
+        self.past = edges and Past(
+            *edges,
+            ring=aligned((nodes, self.depth + OVERLAP, 2, lanes), dtype),
+            sums=aligned((nodes, 2, BLOCK, 2, lanes), dtype),
+        )
+        self.damped = None
+        if rule.long and rule.long_step(couplings[0]):
+            self.damped = aligned((nodes, ROWS, lanes), float)
+            self.damped[:, ECHO] = rule.long.echoes[:, None]
         self.state = State(
             step=float(self.step),
             turns=aligned((nodes, lanes), float),
@@ -72,8 +86,6 @@ class FixedStepper:
             pulls=aligned((nodes, PULLS + 1, lanes), dtype),
             waves=aligned((2, nodes + 1, 2, lanes), dtype),
             fields=aligned((panels * PANEL + instant.imaginary_rows, 2, lanes), dtype),
-            ring=aligned((remembered, self.depth + OVERLAP, 2, lanes), dtype),
-            sums=aligned((remembered, 2, BLOCK, 2, lanes), dtype),
         )
         self.sampling = Sampling(
             np.zeros(lanes), np.zeros(lanes), np.ones(lanes, np.int64), np.zeros(lanes, np.float32)
@@ -88,6 +100,7 @@ class FixedStepper:
         self.arrivals: dict[int, Arrival] = {}
         self.paths: dict[int, BrownianPath] = {}
         self.slowed: dict[int, Slowed] = {}
+        self.stops, self.stopped = np.zeros(0), 0  # in steps, and how many have been handed on
         self.paces = np.ones((lanes, nodes))
         self.kicks, self.kicks_used = np.zeros((0, nodes, lanes), np.float32), 0
         self.shown = Tape(np.zeros((1, equation.network.nodes, 2, lanes), np.float32), np.zeros((1, lanes)))
@@ -101,9 +114,12 @@ class FixedStepper:
             if lane in self.slowed:
                 self.slowed[lane].phases += leg.nudge
         start, clock = self.sampling.ends[lane], max(self.clock, 0)
-        end = start + leg.duration / self.step
-        if math.isclose(end, np.rint(end), rel_tol=1e-13):
-            end = np.rint(end)
+        end = float(_snapped(start + leg.duration / self.step))
+        if leg.stops:
+            assert self.lanes == 1 and self.damped is None and not self.slowed
+            self.stops, self.stopped, self.keep = _snapped(start + leg.stops[0] / self.step), 0, leg.stops[1]
+        if leg.settling:
+            self.watch.settling.add(lane)
         cut = end > clock + leg.max_steps
         self.sampling.starts[lane], self.sampling.ends[lane] = start, clock + leg.max_steps if cut else end
         self.legs[lane] = ((self.sampling.ends[lane] - start) * self.step if cut else leg.duration), clock
@@ -114,7 +130,7 @@ class FixedStepper:
         frame, paces = self.slowed[lane].turn(leg.frame) if lane in self.slowed else 0.0, self.paces[lane]
         self.state.turns[:, lane] = self.step * (frame * (1 - paces) + self.equation.free_rates * paces)
         self.state.gains[:, lane] = self.step * self.equation.gain(leg.coupling, self.scale) * paces
-        self.rules.couplings[lane] = leg.coupling
+        self.couplings[lane] = leg.coupling
         self.shown.times[0, lane] = 0
 
     def advance(self, tape: Tape | None) -> int:
@@ -123,11 +139,11 @@ class FixedStepper:
             tape.waves[0], tape.times[0] = self.shown.waves[0], self.shown.times[0]
         ends = self.sampling.ends
         stop = math.ceil(min(self.clock + self.steps_per_call, self.watch.due, *ends[list(self.legs)]))
-        while self.clock < stop and not 0 < slots == len(tape.times):
+        while (self.clock < stop or self._overdue()) and not 0 < slots == len(tape.times):
             slots = self._run(stop - self.clock, tape, slots)
 
         self.watch.look(
-            self.clock, self.state.phases, {lane: self.rules.couplings[lane] for lane in self.legs}, ends
+            self.clock, self.state.phases, {lane: self.couplings[lane] for lane in self.legs}, ends
         )
         for lane in self.watch.doomed.keys() & self.legs.keys():
             del self.legs[lane]
@@ -135,6 +151,9 @@ class FixedStepper:
         if 0 < slots == len(tape.times):
             arriving = []  # until the next call, which has room for their last sample
         final = {lane: self._end(lane) for lane in arriving}
+        if self.damped is not None:
+            for lane, phases in final.items():
+                self.watch.judge(lane, self.clock, self.couplings[lane], phases, self.damped[:, ERROR, lane])
         if not slots:
             return 0
         if final:
@@ -154,6 +173,7 @@ class FixedStepper:
 
     def _start(self, lane: int, phases: NDArray[np.float64], random: np.random.Generator | None) -> None:
         self.state.phases[self.own, lane], self.shown.waves[0, ..., lane] = phases, _waves(phases)
+        self.watch.settled[lane] = 0, phases
         if slow := self.slowings[lane]:
             self.paces[lane] = paces = slow[0].astype(np.float32)
             self.slowed[lane] = Slowed(paces, slow[1], phases)
@@ -165,11 +185,13 @@ class FixedStepper:
 
     def _run(self, steps: int, tape: Tape, slots: int) -> int:
         """Take up to this many steps: as far as the formulas and the noise in hand last."""
-        if self.clock < PULLS - 1:
+        if self._overdue():
+            steps = 0
+        elif self.clock < PULLS - 1:
             steps = 1
             self._prepare_early_step(self.clock + 1)
         kicks = self.kicks[:0]
-        if self.noisy and self.clock >= 0:
+        if self.noisy and self.clock >= 0 and steps:
             if self.kicks_used == len(self.kicks):
                 blocks = [next(path.blocks) for path in self.paths.values()]
                 self.kicks, self.kicks_used = (
@@ -180,22 +202,24 @@ class FixedStepper:
                     self.kicks[:, self.equation.kicked, lane] = block
             kicks = self.kicks[self.kicks_used :]
             steps = min(steps, len(kicks))
-        before, width = self.clock, (0,) * self.lanes
+        # Stops are worked through in batches that stay in the cache.
+        places = self.stops[self.stopped :][: max(STOPPED_VALUES // self.equation.rows, 1)]
+        if self.stopped + len(places) < len(self.stops):
+            steps = min(steps, math.ceil(places[-1]) - self.clock)
+        before, clocks = self.clock, np.unique(np.ceil(places[places <= self.clock + steps]).astype(np.int64))
+        stills = Stills(clocks, np.empty((len(clocks), PULLS + 2, self.equation.rows)))
+        model = (self.instant, self.past, self.rules, self.damped, self.state, kicks)
         self.clock, slots = take_steps(
-            self.edges,
-            self.rules,
-            self.state,
-            kicks,
-            before,
-            steps,
-            tape,
-            self.sampling,
-            slots,
-            self.shares,
-            width,
+            *model, before, steps, tape, self.sampling, stills, slots, self.shares, (0,) * self.lanes
         )
         self.kicks_used += (self.clock - before) * bool(len(kicks))
+        if len(places := places[places <= self.clock]):
+            self._stop(places, stills)
         return slots
+
+    def _overdue(self) -> bool:
+        """Whether a stop has been passed, as when one step holds more than a batch."""
+        return self.stopped < len(self.stops) and self.stops[self.stopped] <= self.clock
 
     def _prepare_early_step(self, clock: int) -> None:
         """The first steps have fewer pulls behind them, and so formulas of lower order."""
@@ -203,45 +227,79 @@ class FixedStepper:
         if clock:
             state.formulas[0, 1 : clock + 1] = _adams(-1, 0, clock)
             state.formulas[1, : clock + 1] = _adams(0, 1, clock + 1)
-        if clock and self.depth:
+        if clock and self.past and self.damped is None:
+            ring = self.past.ring
             if clock == 1:
-                self.first_waves = state.ring[:, 0].copy()
+                self.first_waves = ring[:, 0].copy()
             cosine, sine = self.first_waves.swapaxes(0, 1)
             turn = (KINK_SHARES[clock] * state.gains * state.pulls[:, 0])[self.own]
             turn = turn.repeat(self.equation.stride, axis=0) * self.orders[:, None]
             mended = np.stack([cosine - turn * sine, sine + turn * cosine], axis=1)
-            state.ring[:, 0] = state.ring[:, self.depth] = mended
+            ring[:, 0] = ring[:, self.depth] = mended
+
+    def _stop(self, places: NDArray[np.float64], stills: Stills) -> None:
+        """Hand on the states at these times, in steps."""
+        clocks = np.ceil(places).astype(np.int64)
+        values = stills.values[stills.clocks.searchsorted(clocks)].swapaxes(0, 1)
+        phases, pulls = self._between(0, clocks, (clocks - places)[:, None], values)
+        self.keep(slice(self.stopped, self.stopped + len(places)), self._arrival(phases, pulls, np.nan, 0))
+        self.stopped += len(places)
 
     def _end(self, lane: int) -> NDArray[np.float64]:
-        """Note the arrival, going back from the grid along the corrector's polynomial. Returns the phases."""
+        """Note the arrival. Returns the phases."""
         state, clock, (duration, first_clock) = self.state, self.clock, self.legs.pop(lane)
-        share, points = float(clock - self.sampling.ends[lane]), min(clock + 1, PULLS)
-
-        def weighed(weights: list[float], newest: int) -> NDArray[np.float64]:
-            slots = [newest, *((clock - age) % PULLS for age in range(1, points))]
-            return (state.pulls[:, slots, lane] * np.array(weights)).sum(axis=1) * state.gains[:, lane]
-
-        phases = (
-            state.phases[:, lane] - share * state.turns[:, lane] - weighed(_adams(0, share, points), PULLS)
-        )
-        if self.noisy and share:
-            kick = self.kicks[self.kicks_used - 1, self.equation.kicked, lane]
-            phases[self.equation.kicked] -= self.paths[lane].still_to_come(clock, share, kick)
-        pulls = weighed(lagrange(share, points), clock % PULLS) / (self.step * self.paces[lane])
+        slots = [*((clock - age) % PULLS for age in range(PULLS)), PULLS]
+        values = np.vstack([state.pulls[:, slots, lane].T, state.phases[:, lane]])[:, None]
+        share = float(clock - self.sampling.ends[lane])
+        (phases,), (pulls,) = self._between(lane, np.array([clock]), share, values)
         lead = np.zeros(len(phases))
         if slowed := self.slowed.get(lane):
             slowed.catch_up(phases, duration)
             lead = slowed.lead
-        reached, states = self.equation.split(phases + lead)
-        rates = self.equation.velocities(pulls[self.own], states)
-        self.arrivals[lane] = Arrival(reached, rates, states, duration, clock - first_clock, self.step)
+        self.arrivals[lane] = self._arrival(phases + lead, pulls, duration, clock - first_clock)
         return phases[self.own]
 
+    def _between(
+        self, lane: int, clocks: NDArray[np.int64], shares: Any, values: NDArray[np.float64]
+    ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """The variables and their pulls, at these ``shares`` of a step before the ``clocks``.
 
-def _adams(start: float, end: float, points: int) -> list[float]:
+        ``values`` are those of ``Stills``, with its first two axes swapped. The way back from the grid is
+        along the corrector's polynomial.
+        """
+        state, kicked, points = self.state, self.equation.kicked, min(self.clock + 1, PULLS)
+        *pulls, predicted, phases = values
+
+        def weighed(weights: list[Any], newest: NDArray[np.float64]) -> NDArray[np.float64]:
+            return sum(map(operator.mul, pulls[1:], weights[1:]), newest * weights[0]) * state.gains[:, lane]
+
+        if self.damped is not None:
+            phases = phases + way_back(self.damped[..., lane], shares)
+        else:
+            phases = phases - shares * state.turns[:, lane] - weighed(_adams(0, shares, points), predicted)
+            if self.noisy and np.any(shares):
+                kicks = self.kicks[self.kicks_used - 1 - (self.clock - clocks), :, lane][:, kicked]
+                phases[:, kicked] -= self.paths[lane].still_to_come(clocks, np.ravel(shares), kicks)
+        return phases, weighed(lagrange(shares, points), pulls[0]) / (self.step * self.paces[lane])
+
+    def _arrival(
+        self, values: NDArray[np.float64], pulls: NDArray[np.float64], time: float, steps: int
+    ) -> Arrival:
+        phases, states = self.equation.split(values)
+        rates = self.equation.velocities(pulls[..., self.own], states)
+        return Arrival(phases, rates, states, time, steps, self.step)
+
+
+def _adams(start: float, end: Any, points: int) -> list[Any]:
     """The weights on values at 0, 1, … that integrate their polynomial, by Simpson's rule."""
     at = zip(*(lagrange(x, points) for x in (start, (start + end) / 2, end)), strict=True)
     return [(first + 4 * middle + last) * (end - start) / 6 for first, middle, last in at]
+
+
+def _snapped(places: Any) -> Any:
+    """Times in steps. Those that miss the grid only by rounding are put on it."""
+    nearest = np.rint(places)
+    return np.where(np.abs(places - nearest) <= 1e-13 * nearest, nearest, places)
 
 
 def _lanes_for(journeys: int) -> int:

@@ -21,9 +21,9 @@ OVERLAP = TAPS + BLOCK - 2
 
 
 class PastEdges(NamedTuple):
-    """Edges in the order of their targets."""
+    """The near edges and then the far ones, each in the order of their targets."""
 
-    starts: NDArray[np.int64]  # (nodes + 1,)
+    starts: NDArray[np.int64]  # (2, nodes + 1)
     places: NDArray[np.int32]  # (edges, 2): the source, and the age of the oldest tap in steps
     factors: NDArray[Any]  # (edges, TAPS + 2): the taps from the oldest on; the weight's two parts
 
@@ -37,16 +37,15 @@ def ring_depth(network: Network, step: float) -> float:
 
 def split_edges(
     network: Network, rates: NDArray[Any], step: float, scale: float, dtype: np.dtype[Any]
-) -> tuple[sparse.csr_array, PastEdges, PastEdges]:
-    """A e^{-iΩτ} in three parts, the last two divided by ``scale``. Ω is the source's frame, in ``rates``.
+) -> tuple[sparse.csr_array, PastEdges | None]:
+    """A e^{-iΩτ} in two parts, the second divided by ``scale``. Ω is the source's frame, in ``rates``.
 
     The matrix holds the taps on the step being taken. Near edges hold the other taps of short delays, and
     are summed once a step. Far edges read nothing newer than ``BLOCK`` steps.
     """
     matrix = network.matrix
     if not network.delayed or network.delays is None:
-        none = PastEdges(np.zeros(0, np.int64), np.zeros((0, 2), np.int32), np.zeros((0, TAPS + 2), dtype))
-        return matrix, none, none
+        return matrix, None
     delays = network.delays.data
     # In real arithmetic, because NumPy's complex product rounds differently on different processors.
     turn = np.exp(-1j * (rates[matrix.indices] * delays))
@@ -61,12 +60,12 @@ def split_edges(
     instant = sparse.csr_array((present, matrix.indices, matrix.indptr), matrix.shape, copy=True)
     instant.eliminate_zeros()
 
-    def chosen(kept: NDArray[np.bool_]) -> PastEdges:
-        places = np.stack([matrix.indices[kept], oldest[kept]], axis=1).astype(np.int32)
-        factors = np.stack([*taps[:, kept], real[kept] / scale, imaginary[kept] / scale], axis=1, dtype=dtype)
-        return PastEdges(np.append(0, np.cumsum(kept))[matrix.indptr], places, factors)
-
-    return instant, chosen((newest < BLOCK) & (delays > 0)), chosen(newest >= BLOCK)
+    near, far = (np.flatnonzero(kind) for kind in ((newest < BLOCK) & (delays > 0), newest >= BLOCK))
+    starts = np.stack([near.searchsorted(matrix.indptr), len(near) + far.searchsorted(matrix.indptr)])
+    kept = np.append(near, far)
+    places = np.stack([matrix.indices[kept], oldest[kept]], axis=1).astype(np.int32)
+    factors = np.stack([*taps[:, kept], real[kept] / scale, imaginary[kept] / scale], axis=1, dtype=dtype)
+    return instant, PastEdges(starts, places, factors)
 
 
 def lagrange(x: Any, points: int) -> list[Any]:

@@ -1,4 +1,4 @@
-"""Whether a fixed step still suits a rule, whose states and time may have taken it far from its start."""
+"""Whether a fixed step suits the run: a rule may go far from its start, and long steps need smooth motion."""
 
 import math
 import warnings
@@ -30,6 +30,24 @@ class Watch:
         self.due = math.inf if rule.equation.plain else 16
         self.doomed: dict[int, Setup] = {}
         self.seen: dict[int, int] = {}
+        self.settling: set[int] = set()
+        self.settled: dict[int, tuple[int, NDArray[np.float64]]] = {}
+
+    def judge(
+        self, lane: int, clock: int, coupling: float, phases: NDArray[np.float64], errors: NDArray[np.float64]
+    ) -> None:
+        """At the end of a leg of long steps. ``errors`` sums each node's since it was ``settling``."""
+        assert self.rule.long
+        if lane in self.settling:
+            self.settling.remove(lane)
+            errors[:], self.settled[lane] = 0, (clock, phases)
+            return
+        (since, start), setup = self.settled[lane], self.rule.setup
+        steps = max(clock - since, 1)
+        if (
+            excess := self.rule.long.excess(coupling, self.step, errors / steps, (phases - start) / steps)
+        ) > 1:
+            self.doomed[lane] = replace(setup, halvings=setup.halvings + math.ceil(math.log2(excess)))
 
     def look(
         self,

@@ -1,0 +1,71 @@
+"""How long the steps of ``damped`` may be: bounds beforehand, and the error that a run has shown."""
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from kuranet.simulation.equation import Equation
+from kuranet.simulation.legs import Setup
+
+Vector = NDArray[np.float64]
+
+# The limits below hold at this tolerance and above, and shrink with a stricter one.
+TOLERANCE = 1e-5
+# The radians that a wave may turn in a step. Delays can slow a group from its own frequency down to rest.
+TURN = 0.3
+# The step times the noise D.
+DIFFUSION = 2e-3
+# The step times the mean pull. Under noise it is also at most the effective number of inputs.
+DECAY = 8.0
+# The mean square of a step's error, in radians, and the bias that ``lags`` may give a mean.
+SQUARED_ERROR, BIAS = 2e-4, 2e-4
+
+
+class LongSteps:
+    """For the plain model with delays and positive weights. Others can be unstable at rates beyond a step."""
+
+    @staticmethod
+    def suit(equation: Equation, setup: Setup) -> bool:
+        """Whether they may be tried at all."""
+        network = equation.network
+        return setup.shortcuts and network.delayed and not (network.signed or network.lagged)
+
+    def __init__(self, equation: Equation, setup: Setup) -> None:
+        assert equation.network.delays is not None
+        self.equation, self.delays = equation, equation.network.delays.data
+        self.strictness = min((setup.tolerance or TOLERANCE) / TOLERANCE, 1)
+        self.refinement, inputs = setup.refinement, np.where(equation.inputs > 0, equation.inputs, 1)
+        self.spans = self._weighed(self.delays)
+        # One over each node's effective number of inputs.
+        self.echoes = self._weighed(equation.network.matrix.data) / inputs / inputs
+
+    def longest(self, coupling: float) -> float:
+        """Before the run, and apart from ``lags``."""
+        equation, noise = self.equation, float(np.max(self.equation.noise))
+        rates = (
+            (abs(equation.centre) + np.abs(equation.detunings).max()) / (TURN * self.strictness ** (1 / 3)),
+            noise / (DIFFUSION * self.strictness),
+            coupling * equation.inputs.mean() * max(1 / DECAY, self.echoes.mean() * bool(noise)),
+        )
+        return 1 / float(max(rates)) if max(rates) else 0.0
+
+    def lags(self, coupling: float, step: float) -> Vector:
+        """The steps by which each node's rate trails behind, as it reads delays under a step from a guess."""
+        guessed = self._weighed(np.maximum(step - self.delays, 0))
+        return coupling * guessed / (1 + coupling * self.spans)
+
+    def excess(self, coupling: float, step: float, errors: Vector, advances: Vector) -> float:
+        """By how much the step is too long, from each node's squared error and advance in a mean step."""
+        # A lag changes no steady state, and so counts only for nodes that slip.
+        bias = np.mean(self.lags(coupling, step) * np.abs(advances - np.median(advances)))
+        allowed = self.strictness / self.refinement
+        return float(
+            max((errors.mean() / (allowed * SQUARED_ERROR)) ** (1 / 4), (bias / (allowed * BIAS)) ** (1 / 3))
+        )
+
+    def _weighed(self, values: Vector) -> Vector:
+        """Σ_m A_nm times a value for each edge."""
+        matrix = self.equation.network.matrix
+        return sparse.csr_array((matrix.data * values, matrix.indices, matrix.indptr), matrix.shape).sum(
+            axis=1
+        )
