@@ -6,6 +6,8 @@ rule theory:
         f"{REALIZATION}/{{theory}}.parquet",
     log:
         f"{LOGS}/{{example}}/{{realization}}/{{theory}}.log",
+    # The longest jobs go first, so that short ones fill the cores at the end.
+    priority: lambda wildcards: 2 * (wildcards.theory == "pair")
     group:
         "realization"
     conda:

@@ -1,11 +1,10 @@
 """A command's config: its own defaults, under the user's file, under the flags."""
 
-import shlex
-import sys
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+from kuranet.cli import command_line
 from kuranet.cli.options import without_none
 from kuranet.cli.runner import EXAMPLE, read_config
 from kuranet.errors import InputError
@@ -33,11 +32,6 @@ def layered(
     )
     replaced = _changed(asked, merge(asked, flags | seeded), "")
     return keys, merge(asked, flags), [f"A flag replaces {key} of {overlay}." for key in replaced]
-
-
-def command_line() -> str:
-    """For the report to repeat."""
-    return shlex.join(["kuranet", *(word for word in sys.argv[1:] if word != "--force")])
 
 
 def _changed(before: Any, after: Any, path: str) -> Iterator[str]:

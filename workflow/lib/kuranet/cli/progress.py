@@ -126,6 +126,8 @@ def follow(output: Iterable[str], said: Iterable[str] = ()) -> tuple[list[str], 
             if line.startswith("Note: ") and line[6:-1] not in map(printable, said):
                 print(line, end="", file=sys.stderr, flush=True)
             elif match := _TOTAL.match(line):
+                if bar.tasks[0].total is None:
+                    worker.relay(lambda text: print(f"Note: {text}", file=sys.stderr, flush=True))
                 bar.update(task, total=int(match[1]))
             elif match := _DONE.match(line):
                 before, (done, total) = done, map(int, match.groups())

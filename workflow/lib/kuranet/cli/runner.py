@@ -9,7 +9,8 @@ import threading
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import chdir, contextmanager, suppress
-from functools import cached_property, reduce
+from copy import deepcopy
+from functools import cache, cached_property, reduce
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -23,6 +24,7 @@ from kuranet.store.files import read_metadata, refuse_newer, write_text
 
 if TYPE_CHECKING:
     from kuranet.cli.subject import Subject
+    from kuranet.pipeline.graph import Graph
     from kuranet.pipeline.plan import Plan
 
 # The name of the one example of `analyze` and `stability`.
@@ -43,7 +45,10 @@ def read_config(path: Path) -> dict[str, Any]:
 
 def paper_config() -> dict[str, Any]:
     """The config that every other is laid over."""
-    return read_config(WORKFLOW / "config" / "config.yaml")
+    return deepcopy(_parsed_once(WORKFLOW / "config" / "config.yaml"))
+
+
+_parsed_once = cache(read_config)
 
 
 class Run:
@@ -91,6 +96,9 @@ class Run:
                     print("".join(self._snakemake(targets, options, Path(scratch))[0]), end="")
                     return False
                 with self._locked():
+                    if not (targets or extra or profile or replaced) and self._finished():
+                        print("Everything is up to date.", file=sys.stderr)
+                        return True
                     worker.start(ahead=())
                     if replaced:
                         # The config, its files and the targets must be good before anything old goes.
@@ -147,14 +155,42 @@ class Run:
         with chdir(self.out):
             return Plan(reduce(merge, self.layers, paper_config()), WORKFLOW / "scripts")
 
+    @cached_property
+    def graph(self) -> "Graph":
+        """The plan's jobs. Use it within ``out``."""
+        from kuranet.pipeline.graph import Graph
+
+        return Graph(self.plan, self.plan.results)
+
+    def _finished(self) -> bool:
+        """If Snakemake would run no job, do what else it would. Loading it takes longer than all of that."""
+        from kuranet.pipeline.closing import close, standing_notes
+        from kuranet.pipeline.freshness import Freshness
+
+        plan, graph = self.plan, self.graph
+        if (self.state / "running").exists() or plan.config.claims or not (self.results / IDENTITY).exists():
+            return False
+        with chdir(self.out):
+            graph.all_tables()
+            for name in plan.usual_figures():
+                graph.figure(name)
+            if plan.config.report:
+                graph.report()
+            if not all(map((freshness := Freshness(graph)).fresh, list(graph.producers))):
+                return False
+            for note in standing_notes(plan):
+                if note not in self.said:
+                    print(f"Note: {printable(note)}", file=sys.stderr)
+            close(freshness)
+        return True
+
     def current(self) -> set[str]:
         """The figures and pages that match the settings, and "tables"; or nothing, unless all tables do."""
         from kuranet.pipeline.freshness import Freshness
-        from kuranet.pipeline.graph import Graph
 
-        plan = self.plan
+        plan, graph = self.plan, self.graph
         with chdir(self.out):
-            fresh = Freshness(graph := Graph(plan, plan.results)).fresh
+            fresh = Freshness(graph).fresh
             if not all(map(fresh, graph.all_tables())):
                 return set()
             tasks = [graph.report(), *map(graph.figure, plan.usual_figures())]

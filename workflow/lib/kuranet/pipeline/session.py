@@ -18,10 +18,10 @@ from snakemake.logging import logger
 
 from kuranet.errors import InputError, KuranetError, printable
 from kuranet.pipeline import launch, lifeline, ownership, provenance, worker
+from kuranet.pipeline.closing import close, standing_notes
 from kuranet.pipeline.config import merge
 from kuranet.pipeline.freshness import Freshness
 from kuranet.pipeline.graph import Graph, Task
-from kuranet.pipeline.importing import CACHE, cached_path, survey_path
 from kuranet.pipeline.internals import Engine
 from kuranet.pipeline.job import paths_in
 from kuranet.pipeline.leftovers import unwanted_tables
@@ -97,9 +97,8 @@ class Session:
             self._say(f"--touch has no effect on kuranet's results: {_BY_MARKS}.")
         if self.engine.is_module and self.engine.executing:
             atexit.register(self.finish)  # a module's hooks are not called
-        for name in self.plan.run:
-            for note in self.plan.notes(name):
-                self._say(f"{name}: " * (len(self.plan.run) > 1) + note)
+        for note in standing_notes(self.plan):
+            self._say(note)
 
     def _say(self, text: str, kind: str = "Note") -> None:
         if text not in self.said:
@@ -176,7 +175,9 @@ class Session:
     def _launcher(self) -> list[str]:
         deployment = self.engine.deployment
         if self.engine.executing and self.engine.local and not deployment:
-            self.address = self.address or worker.start(ahead=())
+            if not self.address:
+                self.address = worker.start(ahead=())
+                worker.relay(self._say)
             if self.address:
                 return [sys.executable, "-I", "-S", launch.__file__, self.address]
         return ["python" if "CONDA" in deployment else sys.executable, "-P", launch.__file__, ""]
@@ -190,23 +191,15 @@ class Session:
             )
 
     def finish(self) -> None:
-        """Record what the tables were made with, pass on the jobs' warnings, and drop what is left over."""
+        """Put the folder in order, and pass on the jobs' warnings."""
         with chdir(self.folder):
-            freshness = Freshness(self.graph)
-            if Path(self.graph.root).is_dir():
-                provenance.write_provenance(freshness)
+            close(freshness := Freshness(self.graph))
             for name in self.plan.run:
                 for text in warnings_in(map(Path, filter(freshness.fresh, self.graph.tables())), name):
                     self._say(f"{name}: {text}", "Warning")
             if freshness.fresh(failed := f"{self.graph.root}/tables/fit_failures.parquet"):
                 for row in read_table(Path(failed))[0].to_pylist():
                     self._say(f"subject {row['subject']!r} could not be fitted: {row['error']}", "Warning")
-            sources = [
-                self.plan.source(variant) for name in self.plan.run for variant in self.plan.variants[name]
-            ]
-            used = {place(source) for source in sources for place in (cached_path, survey_path)}
-            for path in set(CACHE.glob("[!.]*")) - used:
-                path.unlink(missing_ok=True)
 
 
 def _with_nulls(value: Any) -> Any:

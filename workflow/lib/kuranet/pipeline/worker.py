@@ -6,6 +6,7 @@ forkserver of multiprocessing serves only its own parent, whereas these jobs com
 
 import atexit
 import gc
+import logging
 import marshal
 import os
 import runpy
@@ -16,7 +17,8 @@ import socket
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterable
+import threading
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -40,6 +42,8 @@ ANALYSIS = (
     "report",
 )
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+# glibc would hand each freed array of over 128 kB back to the system, and fault the next one in anew.
+KEPT_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**24), "MALLOC_TRIM_THRESHOLD_": str(2**25)}
 _running: list[tuple["subprocess.Popen[bytes]", str]] = []
 
 
@@ -59,10 +63,10 @@ def start(ahead: Iterable[str] = ANALYSIS) -> str:
                 process = subprocess.Popen(
                     [sys.executable, "-P", "-c", f"{code}; w.serve({listener.fileno()}, {scripts!r})"],
                     stdin=subprocess.PIPE,
-                    stdout=subprocess.DEVNULL,
+                    stdout=subprocess.PIPE,
                     stderr=subprocess.DEVNULL,
                     pass_fds=[listener.fileno()],
-                    env=environment() | ONE_THREAD,
+                    env=KEPT_MEMORY | environment() | ONE_THREAD,
                 )
         except OSError:
             shutil.rmtree(folder)
@@ -77,12 +81,25 @@ def address() -> str:
     return f"{_running[0][1]}/socket" if _running else ""
 
 
+def relay(say: Callable[[str], object]) -> None:
+    """From now on, pass on the first thing that the worker or its jobs tell of a wait."""
+
+    def listen(descriptor: int) -> None:
+        with open(descriptor, encoding="utf-8") as told:
+            if first := told.readline():
+                say(first.strip())
+
+    if _running and (pipe := _running[0][0].stdout):
+        threading.Thread(target=listen, args=[os.dup(pipe.fileno())], daemon=True).start()
+
+
 def stop() -> None:
     """End the worker and its jobs."""
     while _running:
         process, folder = _running.pop()
         process.terminate()
-        process.communicate()
+        with process:  # which closes its pipes and waits
+            pass
         shutil.rmtree(folder, ignore_errors=True)
 
 
@@ -186,6 +203,11 @@ class _Server:
 def serve(descriptor: int, ahead: list[str]) -> None:
     """Fork a job for each request on the socket, until standard input closes."""
     gc.disable()
+    # Only the log may use the pipe. It must not block, since only its first line is read.
+    os.set_blocking(told := os.dup(1), False)
+    os.dup2(2, 1)
+    logging.getLogger("kuranet").addHandler(logging.StreamHandler(os.fdopen(told, "w", encoding="utf-8")))
+    logging.raiseExceptions = False
     server = _Server(socket.socket(fileno=descriptor))
     folder = Path(server.listener.getsockname()).parent
 
