@@ -5,9 +5,9 @@ from numba import njit
 
 from benchmarks.common import EXAMPLES, realization, show, timed
 from kuranet import integrate
+from kuranet.compute.edges.fields import sum_fields
 from kuranet.compute.simd import like, load, store
 from kuranet.model import Model
-from kuranet.simulation.edges.fields import sum_fields
 from kuranet.simulation.equation import Equation
 from kuranet.simulation.legs import Setup
 from kuranet.simulation.steppers.adaptive.kernel import STAGES

@@ -14,7 +14,7 @@ _REHOUSED = {
     ("", "store."): "quantities results tables",
     ("simulation.", "compute."): "compiling simd",
     ("simulation.delayed.", "simulation.steppers.fixed."): "kernel noise step_size stepper taps",
-    ("simulation.", "simulation.edges."): "fields layout",
+    ("simulation.", "compute.edges."): "fields layout",
     ("stages.", "pipeline."): "describing importing job realization simulating solving tabulating",
 }
 _RENAMED = {

@@ -25,16 +25,22 @@ from numba.core import caching, codegen, compiler
 from kuranet.compute.frozen import text_of
 
 _PACKAGE = Path(__file__).parents[1]
+NEWEST_NUMBA = (0, 68)
 
 
-class _Part(codegen.JITCodeLibrary):
-    """Code that runs only within its callers. numba would optimize and assemble it anew at every level."""
+class _Whole(codegen.JITCodeLibrary):
+    """Code that is optimized once it is linked, and not function by function before that as well."""
 
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self.codegen._data_layout
 
+
+class _Part(_Whole):
+    """Code that runs only within its callers. numba would optimize and assemble it anew at every level."""
+
     def _optimize_final_module(self) -> None:
         self._shared_module = self._final_module.clone()
+        # Callers copy the first. The second goes to the assembler, which then has nothing to do.
         for module, linkage in (
             (self._shared_module, "linkonce_odr"),
             (self._final_module, "available_externally"),
@@ -44,16 +50,17 @@ class _Part(codegen.JITCodeLibrary):
                     function.linkage = linkage
 
 
-class _PartCompiler(compiler.Compiler):
-    def define_pipelines(self) -> Any:
-        self.state.library = _Part(self.state.targetctx.codegen(), self.state.func_id.func_qualname)
-        return super().define_pipelines()
+def _pipeline(library: type[_Whole]) -> type[compiler.Compiler]:
+    class Pipeline(compiler.Compiler):
+        def define_pipelines(self) -> Any:
+            _announce()
+            # The two classes lean on numba's internals, so a release that they have not met goes without.
+            if numba.version_info.short <= NEWEST_NUMBA:
+                self.state.library = library(self.state.targetctx.codegen(), self.state.func_id.func_qualname)
+                self.state.library.enable_object_caching()
+            return super().define_pipelines()
 
-
-class _Announcing(compiler.Compiler):
-    def define_pipelines(self) -> Any:
-        _announce()
-        return super().define_pipelines()
+    return Pipeline
 
 
 @cache
@@ -66,16 +73,16 @@ def _announce() -> None:
 # No kernel allocates, and without counts of references they compile sooner.
 _KERNEL = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
 # For the functions that only compiled code calls.
-_LEAN = _KERNEL | {"no_cpython_wrapper": True, "pipeline_class": _PartCompiler}
+_LEAN = _KERNEL | {"no_cpython_wrapper": True, "pipeline_class": _pipeline(_Part)}
 lean, inlined = numba.njit(**_LEAN), numba.njit(**_LEAN, forceinline=True)
 
 
 def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
     """``numba.njit`` with a disk cache, for the functions that Python calls.
 
-    Beyond its own subpackage, the function may use code and constants from ``kuranet.compute.simd`` only.
+    Beyond its own subpackage, the function may use code and constants from ``kuranet.compute`` only.
     """
-    dispatcher = numba.njit(function, nogil=True, pipeline_class=_Announcing, **_KERNEL)
+    dispatcher = numba.njit(function, nogil=True, pipeline_class=_pipeline(_Whole), **_KERNEL)
     if folder := _cache_folder(Path(inspect.getfile(function))):
         dispatcher._cache = _Cache(function)
     compile_now = dispatcher.compile
@@ -118,11 +125,13 @@ class _Cache(caching.FunctionCache):
 @cache
 def _cache_folder(source: Path) -> Path | None:
     digest = hashlib.sha256(f"{numba.__version__} {binding.get_host_cpu_name()}".encode())
-    files = [source, Path(__file__).with_name("simd.py"), Path(__file__)]
+    files = [source]
     subpackage = source.relative_to(_PACKAGE).parts[0]
     for path in files:
         digest.update((text := text_of(path.resolve())).encode())
-        for module in re.findall(rf"^from kuranet\.({subpackage}\.\S+) import", text, re.MULTILINE):
+        for module in re.findall(
+            rf"^from kuranet\.((?:{subpackage}|compute)\.\S+) import", text, re.MULTILINE
+        ):
             imported = _PACKAGE / f"{module.replace('.', '/')}.py"
             if imported not in files and imported.exists():
                 files.append(imported)

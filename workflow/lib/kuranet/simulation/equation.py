@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from kuranet.compute.edges.layout import PANEL
 from kuranet.compute.simd import aligned
 from kuranet.errors import InputError
 from kuranet.model import Model
 from kuranet.network import Network
-from kuranet.simulation.edges.layout import PANEL
 from kuranet.simulation.rules.kernel import WIDTH, Rules
 from kuranet.simulation.rules.probe import Probe, Scales
 from kuranet.simulation.rules.program import Program

@@ -52,6 +52,7 @@ def _join(
 ) -> None:
     """Leave in ``roots`` the lowest node of each node's group. ``mates`` is room for a node's inputs."""
     (pointers, sources, weights), count = edges, waves.shape[2]
+    least = LEAST_LOCKING * count * 127 * 127
     for node in range(len(roots)):
         found, held, moved, shaken, total = 0, 0.0, 0.0, 0.0, 0.0
         for edge in range(pointers[node], pointers[node + 1]):
@@ -63,7 +64,7 @@ def _join(
             for j in range(count):
                 x, y, c, s = waves[node, 0, j], waves[node, 1, j], waves[other, 0, j], waves[other, 1, j]
                 real, imaginary = real + x * c + y * s, imaginary + y * c - x * s
-            if real * real + imaginary * imaginary >= (LEAST_LOCKING * count * 127 * 127) ** 2:
+            if real * real + imaginary * imaginary >= least * least:
                 mates[found], found, held = other, found + 1, held + weights[edge]
                 moved += weights[edge] * abs(advances[node] - advances[other])
                 shaken += weights[edge] * (diffusion[node] + diffusion[other]) / 2

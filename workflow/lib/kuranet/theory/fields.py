@@ -12,10 +12,11 @@ from scipy import sparse
 
 from kuranet.theory.fixed_point import Solution
 from kuranet.theory.problem import Problem
-from kuranet.theory.steps import Flags, Floats, States
+from kuranet.theory.steps import Floats, States
 
 BATCH_ENTRIES = 2**19  # lanes times nodes, which bounds the memory of a sweep
 BATCH_LANES = 32
+COMPILED_EDGES = 50_000  # for fewer, loading the compiled product takes longer than it saves
 
 
 class Inputs:
@@ -33,8 +34,6 @@ class Inputs:
         self.symmetric = np.array_equal(by_source.indices, matrix.indices) and np.array_equal(
             by_source.data.conj(), matrix.data
         )
-        self._whole = [by_source.real.copy(), by_source.imag.copy()] if self.lagged else [by_source]
-        self._parts, self._sources = self._whole, np.ones(len(self.strength), bool)
 
     def turned(self, rate: float) -> States:
         """B_nm = A_nm e^{-iΩτ_nm} for each edge: to a group that turns at Ω, a delay is a lag."""
@@ -48,25 +47,18 @@ class Inputs:
                 self._turned.data = self.turned(rate)
                 sums[lane] = self._turned @ outputs[lane]
             return sums / self._divisor
-        self._keep_sources(np.asarray(outputs.any(axis=0)))
-        # With many lanes and many edges, as in the paper's signed examples, a dense product is faster.
-        dense = outputs.nbytes // 8 * self._parts[0].nnz > 4 * outputs.shape[1] ** 3
-        columns = np.ascontiguousarray(outputs.T if dense else outputs.T[self._sources]).view(float)
-        real, *imaginary = (
-            (part @ columns).view(outputs.dtype) for part in (self._dense if dense else self._parts)
-        )
-        return np.divide((real + 1j * imaginary[0] if imaginary else real).T, self._divisor, order="C")
+        return np.divide(self._product(outputs), self._divisor, order="C")
 
     @cached_property
-    def _dense(self) -> list[Floats]:
-        return [part.toarray() for part in self._whole]
+    def _product(self) -> Callable[[States], States]:
+        if self.matrix.nnz >= COMPILED_EDGES:
+            from kuranet.compute.edges.product import Product
 
-    def _keep_sources(self, active: Flags) -> None:
-        """Skip the edges from nodes with no output. In the TAT's slowest solves, near onset, most drift."""
-        if (active > self._sources).any():
-            self._parts, self._sources = self._whole, np.ones_like(active)
-        elif np.count_nonzero(active) < 0.7 * np.count_nonzero(self._sources):
-            self._parts, self._sources = [part[:, active] for part in self._whole], active
+            return Product(self.matrix)
+        if self.lagged:
+            return lambda rows: (self.matrix @ rows.T).T
+        # SciPy would make the matrix complex, at twice the cost.
+        return lambda rows: (self.matrix @ np.ascontiguousarray(rows.T).view(float)).view(rows.dtype).T
 
     def locking_ranges(self, states: States, couplings: Floats) -> Floats:
         """k r_n, the largest detuning at which a node locks."""

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kuranet.compute.compiling import compiled, inlined, lean
+from kuranet.compute.edges.fields import wave_of_turn
 from kuranet.compute.simd import fma, larger, like, load, nearest, smaller, store
-from kuranet.simulation.edges.fields import wave_of_turn
 
 # The first three are in the order of ``settings.VERDICTS``.
 RETURNED, LOST, UNDECIDED, TOO_FAST = range(4)

@@ -66,5 +66,6 @@ def _add_order(
             sums[1, lane] += weight * r * r
             if slot and times[slot, lane] > times[slot - 1, lane]:
                 sums[2, lane] += 1
-                sums[3, lane] += (r - totals[-1, 0, lane]) ** 2
+                jump = r - totals[-1, 0, lane]
+                sums[3, lane] += jump * jump
             totals[-1, 0, lane] = r

@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kuranet.compute.compiling import compiled, inlined, lean
+from kuranet.compute.edges.fields import part_of_turn, wave_of_turn
+from kuranet.compute.edges.layout import PANEL
 from kuranet.compute.simd import call, like, load, store
-from kuranet.simulation.edges.fields import part_of_turn, wave_of_turn
-from kuranet.simulation.edges.layout import PANEL
 
 # The bench's columns, which are the most lanes of any stepper.
 WIDTH = 8

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kuranet.compute.compiling import inlined, lean
+from kuranet.compute.edges.fields import field, part_of_turn, sum_fields, wave_of_turn
+from kuranet.compute.edges.layout import PANEL, Layout
 from kuranet.compute.simd import fma, larger, like, load, store
-from kuranet.simulation.edges.fields import field, part_of_turn, sum_fields, wave_of_turn
-from kuranet.simulation.edges.layout import PANEL, Layout
 from kuranet.simulation.rules.kernel import Rules, apply_rules, raise_waves, take_field
 
 # Tsitouras' Runge-Kutta pair of orders 5 and 4. Its last stage is also the next step's first.

@@ -7,8 +7,8 @@ from numba import njit, prange
 from numpy.typing import NDArray
 
 from kuranet.compute.compiling import compiled, lean
+from kuranet.compute.edges.layout import PANEL, Layout
 from kuranet.compute.simd import load, store
-from kuranet.simulation.edges.layout import PANEL, Layout
 from kuranet.simulation.rules.kernel import Rules
 from kuranet.simulation.steppers.adaptive.kernel import (
     LAST,
@@ -119,7 +119,7 @@ def _judge(state: State, step: Step, clocks: Clocks, nodes: int, lane: int) -> b
     for panel in range(len(state.errors)):
         total += state.errors[panel, 0, lane]
         largest = max(largest, state.errors[panel, 1, lane])
-    norm = np.sqrt(max(total / nodes, largest / WORST_NODE**2))
+    norm = np.sqrt(max(total / nodes, largest / (WORST_NODE * WORST_NODE)))
     error = max(size * step.gains[lane] * norm / clocks.tolerances[lane], 1e-6)
     accepted = size > 0 and error <= 1
     step.accepted[lane], step.sizes[lane] = accepted, size if accepted else 0.0

@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from kuranet.compute.edges.layout import PANEL, arrange, share_panels
 from kuranet.compute.simd import aligned
 from kuranet.errors import InputError
-from kuranet.simulation.edges.layout import PANEL, arrange, share_panels
 from kuranet.simulation.equation import Equation
 from kuranet.simulation.legs import Arrival, Leg, Setup, Tape
 from kuranet.simulation.rules.kernel import FAULTY

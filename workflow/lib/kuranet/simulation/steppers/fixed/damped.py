@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kuranet.compute.compiling import inlined, lean
+from kuranet.compute.edges.fields import wave
 from kuranet.compute.simd import fma, like, load, root, store
-from kuranet.simulation.edges.fields import wave
 
 # The rows of ``damped``, of shape (nodes, ROWS, lanes): |Z| at the latest waves; the last advance, and the
 # predicted one; that step's noise, and its z; the sum of the squared errors; and Σ A² / (Σ A)².

@@ -11,9 +11,9 @@ from numba import njit, prange
 from numpy.typing import NDArray
 
 from kuranet.compute.compiling import compiled, lean
+from kuranet.compute.edges.fields import field, part_of_turn, sum_fields, wave_of_turn
+from kuranet.compute.edges.layout import PANEL, Layout
 from kuranet.compute.simd import fma, like, load, root, store
-from kuranet.simulation.edges.fields import field, part_of_turn, sum_fields, wave_of_turn
-from kuranet.simulation.edges.layout import PANEL, Layout
 from kuranet.simulation.legs import Tape
 from kuranet.simulation.rules.kernel import apply_rules, raise_waves, take_field
 from kuranet.simulation.steppers.fixed.damped import FIELD, ROWS, damped_advance, show

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kuranet.compute.compiling import inlined, lean
+from kuranet.compute.edges.fields import wave
 from kuranet.compute.simd import fma, like, load, store
-from kuranet.simulation.edges.fields import wave
 from kuranet.simulation.steppers.fixed.taps import BLOCK, OVERLAP, TAPS
 
 

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from kuranet.compute.edges.layout import PANEL, arrange, share_panels
 from kuranet.compute.simd import aligned
-from kuranet.simulation.edges.layout import PANEL, arrange, share_panels
 from kuranet.simulation.equation import Equation
 from kuranet.simulation.legs import Arrival, Leg, Setup, StepTooLong, Tape
 from kuranet.simulation.memory import require_memory

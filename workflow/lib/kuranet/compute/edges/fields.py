@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 
 from kuranet.compute.compiling import inlined, lean
+from kuranet.compute.edges.layout import CHUNK, PANEL, Layout
 from kuranet.compute.simd import fma, is_single, like, load, load_four, nearest, store
-from kuranet.simulation.edges.layout import CHUNK, PANEL, Layout
 
 # Taylor coefficients of sin(πx)/x and cos(πx) in x², highest first. Single precision needs the last 7.
 SINE = np.array([(-1) ** n * pi ** (2 * n + 1) / factorial(2 * n + 1) for n in range(11, -1, -1)])

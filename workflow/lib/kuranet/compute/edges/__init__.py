@@ -1,0 +1,1 @@
+"""The sum over the edges, which the steppers and the theories share."""

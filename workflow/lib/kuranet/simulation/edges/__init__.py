@@ -1,1 +1,0 @@
-"""The sum over the edges, which all steppers share."""
