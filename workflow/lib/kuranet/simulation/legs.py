@@ -51,8 +51,7 @@ class Leg:
     frame: float = 0.0  # the rate at which the synchronized group is expected to turn
     pattern: NDArray[np.complex128] | None = None  # its expected phasors, weighted by each node's outputs
     settling: bool = False  # whether it only leads away from a start, so that nothing in it counts
-    # For a lone journey on a grid: times within the leg, and who gets a slice of them with its arrivals.
-    stops: "tuple[NDArray[np.float64], Callable[[slice, Arrival], None]] | None" = None
+    stops: "Stops | None" = None
 
     def gap(self, paces: NDArray[Any]) -> float:
         """The longest time between samples, if the nodes move at these paces."""
@@ -74,6 +73,20 @@ class Arrival:
     steps: int
     step: float = np.nan  # if it is fixed
     records: dict[str, Any] = field(default_factory=dict)  # by recorder; not the stepper's concern
+
+
+@dataclass
+class Stops:
+    """Rising ``times`` within a leg. ``keep`` gets each slice of them with its arrivals, stacked as one."""
+
+    times: NDArray[np.float64]
+    keep: Callable[[slice, Arrival], None]
+    done: int = 0
+
+    def hand_on(self, arrivals: Arrival) -> None:
+        """Those at the next times."""
+        first, self.done = self.done, self.done + len(arrivals.phases)
+        self.keep(slice(first, self.done), arrivals)
 
 
 Journey = Generator[Leg, Arrival, None]

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from kuranet.checks.arguments import finite_vector, require_number, require_positive
 from kuranet.checks.keywords import naming_unknown_settings
 from kuranet.compute.seeds import Seed
-from kuranet.curve import modulus
+from kuranet.compute.waves import cosines_and_sines
 from kuranet.errors import InputError
 from kuranet.model import Model
 from kuranet.network import Network
@@ -24,7 +24,7 @@ from kuranet.simulation.lightness import lightened
 from kuranet.simulation.memory import require_memory
 from kuranet.simulation.recorders.locking import PhaseLocking
 from kuranet.simulation.recorders.recorder import Recorder
-from kuranet.simulation.trajectory import pass_by, visit
+from kuranet.simulation.trajectory import visit
 from kuranet.terms.dynamics import Dynamics
 from kuranet.terms.forcing import Forcing
 
@@ -47,29 +47,26 @@ class _Source:
     leg: Leg
     nodes: NDArray[np.intp]
 
-    def run(
-        self, times: NDArray[np.float64], keep: Callable[[Any, Arrival], None], **recorders: Recorder
-    ) -> None:
-        equation = Equation(self.model, couplings := np.array([self.leg.coupling]))
+    def run(self, journey: Callable[[Leg], Journey], **recorders: Recorder) -> None:
+        def afresh() -> Journey:
+            return journey(replace(self.leg, random=deepcopy(self.leg.random)))
 
-        def journey() -> Journey:
-            leg = replace(self.leg, random=deepcopy(self.leg.random))
-            return (pass_by if equation.on_grid and not recorders else visit)(leg, times, keep)
-
-        run(equation, [journey], couplings, self.setup, recorders)
+        couplings = np.array([self.leg.coupling])
+        run(Equation(self.model, couplings), [afresh], couplings, self.setup, recorders)
 
     def phase_locking(self, times: NDArray[np.float64], first: int, fastest: float) -> NDArray[np.float64]:
         """From ``times[first]`` on, for nodes that part at up to the rate ``fastest``."""
-        recorder = PhaseLocking(self.nodes)
-        total = np.zeros(recorder.shape)
+        recorder, totals = PhaseLocking(self.nodes), []
 
-        def keep(index: int, arrival: Arrival) -> None:
-            total[:] = total + arrival.records["locking"] if index > first else 0
+        def journey(leg: Leg) -> Journey:
+            # Free rotation needs no steps of its own, and the samples are taken at the steps.
+            leg = replace(leg, resolution=_TURN / fastest if fastest else np.inf)
+            for stops in (times[: first + 1], times[first:] - times[first]):
+                totals.append((yield from visit(leg, stops, lambda *_: None)).records["locking"])
+                leg = replace(leg, phases=None, random=None)
 
-        # Free rotation needs no steps of its own, and the samples are taken at the steps.
-        finer = replace(self.leg, resolution=_TURN / fastest if fastest else np.inf)
-        replace(self, leg=finer).run(times, keep, locking=recorder)
-        return recorder.measures(total / (times[-1] - times[first]))["phase_locking"]
+        self.run(journey, locking=recorder)
+        return recorder.measures(totals[-1] / (times[-1] - times[first]))["phase_locking"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -242,18 +239,21 @@ def record(
     phases, rates = np.empty((2, len(moments), len(kept)))
     states = np.empty((len(equation.named), *phases.shape))
     sizes, order = np.bincount(members + 1), np.argsort(members, kind="stable")
-    totals, used = np.zeros((len(moments), len(sizes)), complex), np.flatnonzero(sizes)
+    totals, used = np.zeros((2, len(moments), len(sizes))), np.flatnonzero(sizes)
     firsts = (sizes.cumsum() - sizes)[used]
 
-    def keep(index: int | slice, arrival: Arrival) -> None:
-        phases[index] = arrival.phases[..., kept] + equation.centre * moments[index, None]
-        rates[index] = arrival.velocities[..., kept] + equation.centre
-        states[:, index] = arrival.states[: len(states), ..., kept]
-        totals[index, used] = np.add.reduceat(np.exp(1j * arrival.phases[..., order]), firsts, axis=-1)
+    def keep(at: slice, arrival: Arrival) -> None:
+        np.add(arrival.phases[:, kept], equation.centre * moments[at, None], out=phases[at])
+        np.add(arrival.velocities[:, kept], equation.centre, out=rates[at])
+        states[:, at] = arrival.states[: len(states), :, kept]
+        totals[:, at, used] = np.add.reduceat(cosines_and_sines(arrival.phases[:, order]), firsts, axis=2)
+
+    def journey(leg: Leg) -> Journey:
+        yield from visit(leg, moments, keep)
 
     source = _Source(model, setup, Leg(float(coupling), 0.0, start.copy(), random, max_steps=max_steps), kept)
-    source.run(moments, keep)
-    by_set = dict(zip(labels, np.minimum(modulus(totals[:, 1:]) / sizes[1:], 1).T, strict=True))
-    global_r = np.minimum(modulus(totals.sum(axis=1)) / network.nodes, 1)
+    source.run(journey)
+    by_set = dict(zip(labels, np.minimum(np.hypot(*totals[..., 1:]) / sizes[1:], 1).T, strict=True))
+    global_r = np.minimum(np.hypot(*totals.sum(axis=2)) / network.nodes, 1)
     names, by_name = [network.labels[n] for n in kept], dict(zip(equation.named, states, strict=True))
     return Recording(float(coupling), moments, names, phases, rates, global_r, by_set, source, by_name)

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kuranet.compute.seeds import Seed
+from kuranet.compute.waves import cosines_and_sines
 from kuranet.model import Model
 from kuranet.simulation.averaging import Run
 from kuranet.simulation.course import Course
@@ -18,6 +19,7 @@ from kuranet.simulation.memory import require_memory
 from kuranet.simulation.observer import FINE_TURN
 from kuranet.simulation.recorders.locking import PhaseLocking
 from kuranet.simulation.recorders.order import GlobalOrder
+from kuranet.simulation.recorders.stretches import Stretches
 from kuranet.simulation.settings import SAMPLES, SimulationSettings, most_samples
 from kuranet.simulation.trajectory import visit
 
@@ -102,33 +104,29 @@ def _sample(
         steps, turn = course.settings.max_steps or np.inf, FINE_TURN if len(nodes) > 1 else leg.turn
         leg = replace(leg, rates=rates, turn=turn, max_steps=steps, slowing=False)
         global_r, (phases, velocities) = np.empty(len(times)), np.empty((2, len(times), len(nodes)))
-        orders, pairs = np.empty((len(times), *observer.measured["order"].shape)), np.zeros(locking.shape)
 
-        def keep(index: int, arrival: Arrival) -> None:
-            global_r[index] = min(abs(np.exp(1j * arrival.phases).mean()), 1)
-            phases[index] = arrival.phases[nodes] + observer.centre * (state.clock + times[index])
-            velocities[index] = arrival.velocities[nodes] + observer.centre
-            orders[index] = arrival.records["order"]
-            np.add(pairs, arrival.records["locking"], out=pairs)
+        def keep(at: slice, arrival: Arrival) -> None:
+            global_r[at] = np.minimum(np.hypot(*cosines_and_sines(arrival.phases).mean(axis=2)), 1)
+            phases[at] = arrival.phases[:, nodes] + observer.centre * (state.clock + times[at, None])
+            velocities[at] = arrival.velocities[:, nodes] + observer.centre
 
-        yield from visit(leg, times, keep)
-        matrix = locking.measures(pairs / times[-1])["phase_locking"]
-        found[coupling] = Series(
-            global_r, phases, velocities, matrix, _needed(orders[1:] / times[1], times[-1])
-        )
+        records = (yield from visit(leg, times, keep)).records
+        matrix = locking.measures(records["locking"] / times[-1])["phase_locking"]
+        needed = _needed(records["order"] / times[-1], records["stretches"], times[-1])
+        found[coupling] = Series(global_r, phases, velocities, matrix, needed)
 
     # A continuation has one step throughout, which its strongest coupling sets.
     strongest = np.maximum(couplings, course.couplings[-1] * (course.settings.protocol != "independent"))
     journeys = [partial(journey, coupling) for coupling in couplings.tolist()]
-    run(course.equation, journeys, strongest, course.setup, observer.recorders | {"locking": locking})
+    recorders = observer.recorders | {"locking": locking, "stretches": Stretches()}
+    run(course.equation, journeys, strongest, course.setup, recorders)
     return [found[coupling] for coupling in couplings.tolist()]
 
 
-def _needed(means: NDArray[np.float64], duration: float) -> int:
-    """``Series.needed``, from what ``GlobalOrder`` saw at the steps between each two samples."""
-    mean = means.mean(axis=0)
-    variance, between = mean[1] - mean[0] ** 2, mean[1] - (means[:, 0] ** 2).mean()
+def _needed(mean: NDArray[np.float64], stretches: NDArray[np.float64], duration: float) -> int:
+    """``Series.needed``, from what ``GlobalOrder`` and ``Stretches`` saw at the steps."""
+    variance, between = mean[1] - mean[0] ** 2, mean[1] - (stretches**2).mean()
     if between < max(VISIBLE**2, MISSED * variance):
         return 0
-    count = max(duration / GlobalOrder.gap_for(math.sqrt(variance / 2), mean), 2 * len(means))
+    count = max(duration / GlobalOrder.gap_for(math.sqrt(variance / 2), mean), 2 * len(stretches))
     return 1000 * math.ceil(count / 1000)

@@ -242,12 +242,7 @@ def simulate_model(
             if progress:
                 progress(len(rows) * count // (len(refinements) * places), count)
 
-    # Long steps do not follow the first moments, in which given phases choose their state.
-    exact = given is not None and course.equation.on_grid
-    tables, setups = (
-        [],
-        [replace(course.setup, shortcuts=False) if exact else course.setup] * len(paths[settings.protocol]),
-    )
+    tables, setups = [], [course.setup] * len(paths[settings.protocol])
     for refinement in refinements:
         journeys = [partial(journey, indices, refinement) for indices in paths[settings.protocol]]
         # From the steps that each journey ended with, or the check might repeat the very same run.

@@ -1,6 +1,6 @@
 """Phases at given times."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Generator, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -17,7 +17,7 @@ from kuranet.node_values import NodeValues, node_vector
 from kuranet.simulation.arguments import model_from, setup_for, stream_for
 from kuranet.simulation.equation import Equation
 from kuranet.simulation.lanes import run
-from kuranet.simulation.legs import Arrival, Journey, Leg
+from kuranet.simulation.legs import Arrival, Journey, Leg, Stops
 from kuranet.simulation.lightness import lightened
 from kuranet.terms.dynamics import Dynamics
 from kuranet.terms.forcing import Forcing
@@ -96,12 +96,12 @@ def integrate(
     final = np.tile(start, (len(strengths), 1))
 
     def journey(index: int) -> Journey:
-        def keep(_: int, arrival: Arrival) -> None:
+        def keep(_: slice, arrival: Arrival) -> None:
             final[index] = arrival.phases + equation.centre * duration
 
         coupling = strengths[index]
         random = stream_for(model, seed, coupling, repeat=int((strengths[:index] == coupling).sum()))
-        return visit(
+        yield from visit(
             Leg(coupling, 0.0, start, random, max_steps=max_steps), np.array([duration], float), keep
         )
 
@@ -111,31 +111,18 @@ def integrate(
     return final
 
 
-def visit(first: Leg, times: NDArray[np.float64], keep: Callable[[int, Arrival], None]) -> Journey:
-    """From time 0 to each of ``times`` in turn, by legs like the ``first``.
+def visit(
+    first: Leg, times: NDArray[np.float64], keep: Callable[[slice, Arrival], None]
+) -> Generator[Leg, Arrival, Arrival]:
+    """A leg like the ``first`` that stops at each of ``times``, and ends at the last.
 
     Only the steps beyond one for each time count as its ``max_steps``.
     """
-    leg, left = first, first.max_steps
-    for index, gap in enumerate(np.diff(times, prepend=0).tolist()):
-        arrival = yield replace(leg, duration=gap, max_steps=left)
-        if arrival.time < gap:
-            raise _cut_short(first, times[index] - gap + arrival.time)
-        if not index:
-            leg = replace(first, phases=None, random=None, nudge=None)
-        left -= max(arrival.steps - 1, 0)
-        keep(index, arrival)
-
-
-def pass_by(first: Leg, times: NDArray[np.float64], keep: Callable[[slice, Arrival], None]) -> Journey:
-    """``visit`` in one leg, for a stepper with a grid. Arrivals come in stacks, and without records."""
-    arrival = yield replace(first, duration=times[-1], stops=(times, keep))
+    steps = first.max_steps + len(times) - 1
+    arrival = yield replace(first, duration=float(times[-1]), max_steps=steps, stops=Stops(times, keep))
     if arrival.time < times[-1]:
-        raise _cut_short(first, arrival.time)
-
-
-def _cut_short(leg: Leg, time: float) -> ConvergenceError:
-    return ConvergenceError(
-        f"at coupling {leg.coupling:g}, {leg.max_steps:.0f} steps reached only time {time:g}; "
-        "raise max_steps or tolerance"
-    )
+        raise ConvergenceError(
+            f"at coupling {first.coupling:g}, {first.max_steps:.0f} steps reached only time "
+            f"{arrival.time:g}; raise max_steps or tolerance"
+        )
+    return arrival

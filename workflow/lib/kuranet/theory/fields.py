@@ -24,8 +24,7 @@ class Inputs:
 
     def __init__(self, matrix: sparse.csr_array, delays: sparse.csr_array | None = None) -> None:
         self.matrix, self.delays = matrix, None if delays is None else delays.data
-        if delays is not None:  # a symmetric network needs half the sines
-            self._distinct, self._kinds = np.unique(delays.data, return_inverse=True)
+        if delays is not None:
             self._turned = matrix.astype(complex)
         self.lagged = bool(np.iscomplexobj(matrix))
         self.strength: Floats = abs(matrix) @ np.ones(matrix.shape[0])
@@ -37,7 +36,12 @@ class Inputs:
 
     def turned(self, rate: float) -> States:
         """B_nm = A_nm e^{-iΩτ_nm} for each edge: to a group that turns at Ω, a delay is a lag."""
-        return self.matrix.data * np.exp(-1j * rate * self._distinct)[self._kinds]
+        from kuranet.compute.waves import cosines_and_sines  # only delays need the compiler
+
+        assert self.delays is not None
+        turns = np.empty(len(self.delays), complex)
+        turns.real, turns.imag = cosines_and_sines(-rate * self.delays)
+        return self.matrix.data * turns
 
     def average(self, outputs: States, rates: Floats | None = None) -> States:
         """Σ_m A_nm y_m / Σ_m |A_nm| for each row y of ``outputs``, with B for A if given each row's Ω."""

@@ -70,7 +70,7 @@ class Frame:
         # A root holds best near the centre if the delays are alike, and near Ω = 0 if they are not.
         window = np.linspace(-1, 1, 200) * min(1.01 * coupling * self.degree, 2 * np.pi / self._delay)
         shifts = np.sort([*window, *(window - self.centre)])
-        field = np.exp(-1j * np.outer(self.centre + shifts, np.linspace(0, delays.max(), 129))) @ by_delay
+        field = np.polyval(by_delay[::-1], np.exp(-1j * (self.centre + shifts) * (delays.max() / 128)))
         excess = coupling * field.imag - shifts
         holds = np.where((excess[:-1] > 0) & (excess[1:] <= 0), field.real[:-1], 0)
         best = holds.argmax()

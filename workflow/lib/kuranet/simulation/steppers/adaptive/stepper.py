@@ -84,6 +84,8 @@ class AdaptiveStepper:
         self.couplings[lane], self.legs[lane] = leg.coupling, leg
         clocks.origins[lane] = self.step.starts[lane]
         clocks.times[lane], clocks.ends[lane], clocks.steps[lane] = 0.0, leg.duration, 0
+        if leg.stops:
+            clocks.ends[lane] = leg.stops.times[0]
         tolerance = (
             np.inf if setup.step else min(setup.tolerance or TOLERANCES[setup.precision], leg.tolerance)
         )
@@ -92,7 +94,8 @@ class AdaptiveStepper:
         clocks.proposals[:, lane] = np.minimum(clocks.proposals[:, lane], longest)
 
     def advance(self, tape: Tape | None) -> int:
-        left = (leg.duration and leg.max_steps - self.clocks.steps[lane] for lane, leg in self.legs.items())
+        moving = self.clocks.times < self.clocks.ends
+        left = (moving[lane] and leg.max_steps - self.clocks.steps[lane] for lane, leg in self.legs.items())
         limit = int(min(*left, self.steps_per_call, len(tape.times) - 1 if tape else np.inf))
         fresh, self.fresh = self.fresh, False
         arrays = (self.layout, self.rules, self.state, self.step, self.clocks, *(tape or self.no_tape))
@@ -102,15 +105,25 @@ class AdaptiveStepper:
         clocks, state = self.clocks, self.state
         if not self.equation.plain:
             self._require_progress(lane)
-        if clocks.times[lane] < clocks.ends[lane] and clocks.steps[lane] < self.legs[lane].max_steps:
+        leg, time = self.legs[lane], float(clocks.times[lane])
+        if (stops := leg.stops) and (count := int(stops.times.searchsorted(time, "right")) - stops.done):
+            stops.hand_on(self._arrival(lane, np.full(count, lane)))
+            clocks.ends[lane] = stops.times[stops.done] if stops.done < len(stops.times) else leg.duration
+        if time < clocks.ends[lane] and clocks.steps[lane] < leg.max_steps:
             return None
         del self.legs[lane]
-        time = clocks.ends[lane] = float(clocks.times[lane])
+        clocks.ends[lane] = time
         if lane in self.slowed:
             self.slowed[lane].catch_up(state.phases[:, lane], time)
-        pulls = self.step.gains[lane] * state.pulls[:: self.equation.stride, 0, lane].astype(float)
-        phases, states = self.equation.split(self._phases(lane))
-        return Arrival(phases, self.equation.velocities(pulls, states), states, time, int(clocks.steps[lane]))
+        return self._arrival(lane, lane)
+
+    def _arrival(self, lane: int, copies: int | NDArray[np.intp]) -> Arrival:
+        """``copies`` is the lane, or lists it once for each arrival of a stack."""
+        clocks, equation = self.clocks, self.equation
+        pulls = self.step.gains[lane] * self.state.pulls[:: equation.stride, 0, copies].T.astype(float)
+        phases, states = equation.split(self.state.phases[:, copies].T + self._lead(lane))
+        rates = equation.velocities(pulls, states)
+        return Arrival(phases, rates, states, float(clocks.times[lane]), int(clocks.steps[lane]))
 
     def _require_progress(self, lane: int) -> None:
         """The plain model's pulls are bounded, but a rule's need not be."""
@@ -127,7 +140,7 @@ class AdaptiveStepper:
         """Set a lane's variables, and its paces for the leg's coupling."""
         state, setup, self.fresh = self.state, self.setup, True
         phases = state.phases[:: self.equation.stride, lane]
-        state.phases[:, lane] = self._phases(lane) if leg.phases is None else 0.0
+        state.phases[:, lane] = state.phases[:, lane] + self._lead(lane) if leg.phases is None else 0.0
         if leg.phases is not None:
             phases[:], self.step.starts[lane] = leg.phases, 0.0
         phases += 0 if leg.nudge is None else leg.nudge
@@ -140,5 +153,5 @@ class AdaptiveStepper:
             state.paces[:, lane] = slow[0]
             self.slowed[lane] = Slowed(state.paces[:, lane], slow[1], state.phases[:, lane])
 
-    def _phases(self, lane: int) -> NDArray[np.float64]:
-        return self.state.phases[:, lane] + (self.slowed[lane].lead if lane in self.slowed else 0.0)
+    def _lead(self, lane: int) -> NDArray[np.float64] | float:
+        return self.slowed[lane].lead if lane in self.slowed else 0.0

@@ -48,26 +48,26 @@ def damped_advance(
 
 
 @lean
-def show(damped: Any, phases: Any, waves: Any, first: int, last: int, lanes: Any) -> None:
-    """The waves for the recorders, with the jitter that is too fast for the steps."""
+def show(damped: Any, phases: Any, lead: float, waves: Any, first: int, last: int, lanes: Any) -> None:
+    """The waves for the recorders: less the ``lead``, and with the jitter that is too fast for the steps."""
     width = len(lanes)
     for node in range(first, last):
         at = node * ROWS * width
         z, kick = load(damped, at + DECAY * width, lanes), load(damped, at + KICK * width, lanes)
         taken = _weights(z, like(z, 1))[0]
         jitter = root(_variance(z, taken, load(damped, at + ECHO * width, lanes), 0.0)) - taken
-        phase = fma(jitter, kick, load(phases, node * width, lanes))
+        phase = fma(jitter, kick, load(phases, node * width, lanes) - lead)
         cosine, sine = wave(phase, waves, lanes)
         store(waves, 2 * node * width, cosine)
         store(waves, (2 * node + 1) * width, sine)
 
 
 def way_back(damped: NDArray[np.float64], share: Any) -> NDArray[np.float64]:
-    """From the end of a step to this ``share`` of it earlier, with the jitter. Nodes are the first axis."""
-    z = damped[:, DECAY]
+    """From the end of a step to this ``share`` of it earlier, with the jitter. The rows are the last axis."""
+    z = damped[..., DECAY]
     taken = _weights.py_func(z, 1)[0]
-    jitter = np.sqrt(_variance.py_func(z, taken, damped[:, ECHO], share)) - taken * (1 - share)
-    return jitter * damped[:, KICK] - share * damped[:, ADVANCE]
+    jitter = np.sqrt(_variance.py_func(z, taken, damped[..., ECHO], share)) - taken * (1 - share)
+    return jitter * damped[..., KICK] - share * damped[..., ADVANCE]
 
 
 @inlined

@@ -32,6 +32,7 @@ class State(NamedTuple):
     """
 
     step: float
+    shift: float  # the radians a step by which these phases run ahead of the equation's
     turns: NDArray[np.float64]  # (nodes, lanes): the free rotation in one step
     gains: NDArray[np.float64]  # (nodes, lanes): the step times the factor on the pulls
     formulas: NDArray[np.float64]  # (2, PULLS): the predictor's and the corrector's weights, newest first
@@ -51,12 +52,12 @@ class Sampling(NamedTuple):
 
 
 class Stills(NamedTuple):
-    """Copies of the first lane at some steps, from which the times between steps follow."""
+    """Copies at some steps, from which the times between steps follow. The steps are the first axis."""
 
     clocks: NDArray[np.int64]  # rising
-    values: NDArray[
-        np.float64
-    ]  # (clocks, PULLS + 2, nodes): pulls from the newest on, the predicted, the phase
+    phases: NDArray[np.float64]
+    pulls: NDArray[Any]
+    damped: NDArray[np.float64]  # empty without long steps
 
 
 @compiled
@@ -83,14 +84,17 @@ def take_steps(
     """
     stride, taken = 1 if rules is None else rules.stride, 0
     if past is not None:  # noqa: SIM102  (numba prunes only plain conditions)
-        if clock < 0:
+        if clock < 0 and damped is None:
             turn_freely(past.ring, state.phases, state.turns, stride, lanes)
     for step in range(steps + 1):
         if _mark_due(tape, sampling, slots, clock):
             _sample(state.waves[1 if damped is None else 0], stride, tape, sampling, slots, lanes)
             slots += 1
         if taken < len(stills.clocks) and stills.clocks[taken] == clock:
-            _copy_still(state.phases, state.pulls, clock, stills.values[taken])
+            _copy(state.phases, stills.phases, taken, lanes)
+            _copy(state.pulls, stills.pulls, taken, lanes)
+            if damped is not None:
+                _copy(damped, stills.damped, taken, lanes)
             taken += 1
         if step == steps or 0 < slots == len(tape.times):
             break
@@ -134,7 +138,7 @@ def _work(
     if task != SETTLE:
         _move(rules, damped, state, kicks, clock, task, first, last, lanes)
     elif damped is not None:
-        show(damped, state.phases, state.waves[0], first, last, lanes)
+        show(damped, state.phases, state.shift * clock, state.waves[0], first, last, lanes)
 
 
 @lean
@@ -212,18 +216,16 @@ def _move(
 
 
 @lean
-def _copy_still(phases: Any, pulls: Any, clock: int, still: Any) -> None:
-    for node in range(len(phases)):
-        for age in range(PULLS):
-            still[age, node] = pulls[node, (clock - age) % PULLS, 0]
-        still[PULLS, node], still[PULLS + 1, node] = pulls[node, PULLS, 0], phases[node, 0]
+def _copy(source: Any, stack: Any, place: int, lanes: Any) -> None:
+    for at in range(0, source.size, len(lanes)):
+        store(stack, place * source.size + at, load(source, at, lanes))
 
 
 @lean
 def _mark_due(tape: Tape, sampling: Sampling, slots: int, clock: int) -> bool:
     """Each lane keeps to its own stride, so that its samples do not depend on the other lanes."""
     wanted = False
-    for lane in range(len(sampling.due) if 0 < slots < len(tape.times) else 0):
+    for lane in range(len(sampling.due) if 0 < slots < len(tape.times) and clock >= 0 else 0):
         before, time = tape.times[slots - 1, lane], clock - sampling.starts[lane]
         due = clock % sampling.strides[lane] == 0 and before < time and clock < sampling.ends[lane]
         sampling.due[lane], tape.times[slots, lane] = due, time if due else before

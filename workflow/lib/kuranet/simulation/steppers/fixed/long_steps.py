@@ -11,12 +11,12 @@ Vector = NDArray[np.float64]
 
 # The limits below hold at this tolerance and above, and shrink with a stricter one.
 TOLERANCE = 1e-5
-# The radians that a wave may turn in a step. Delays can slow a group from its own frequency down to rest.
+# The radians that a wave may turn in a step.
 TURN = 0.3
 # The step times the noise D.
 DIFFUSION = 2e-3
-# The step times the mean pull. Under noise it is also at most the effective number of inputs.
-DECAY = 8.0
+# The step times the mean pull. Under noise it is also at most this many times the effective inputs.
+DECAY, INPUTS = 10.0, 1.5
 # The mean square of a step's error, in radians, and the bias that ``lags`` may give a mean.
 SQUARED_ERROR, BIAS = 2e-4, 2e-4
 
@@ -35,6 +35,8 @@ class LongSteps:
         self.equation, self.delays = equation, equation.network.delays.data
         self.strictness = min((setup.tolerance or TOLERANCE) / TOLERANCE, 1)
         self.refinement, inputs = setup.refinement, np.where(equation.inputs > 0, equation.inputs, 1)
+        # Delays can slow a group from its own frequency down to rest, so the frame turns halfway between.
+        self.shift = equation.centre / 2
         self.spans = self._weighed(self.delays)
         # One over each node's effective number of inputs.
         self.echoes = self._weighed(equation.network.matrix.data) / inputs / inputs
@@ -43,9 +45,9 @@ class LongSteps:
         """Before the run, and apart from ``lags``."""
         equation, noise = self.equation, float(np.max(self.equation.noise))
         rates = (
-            (abs(equation.centre) + np.abs(equation.detunings).max()) / (TURN * self.strictness ** (1 / 3)),
+            (abs(self.shift) + np.abs(equation.detunings).max()) / (TURN * self.strictness ** (1 / 3)),
             noise / (DIFFUSION * self.strictness),
-            coupling * equation.inputs.mean() * max(1 / DECAY, self.echoes.mean() * bool(noise)),
+            coupling * equation.inputs.mean() * max(1 / DECAY, self.echoes.mean() / INPUTS * bool(noise)),
         )
         return 1 / float(max(rates)) if max(rates) else 0.0
 

@@ -82,3 +82,36 @@ class BrownianPath:
             )
             np.subtract(whole, halves[:, 0], out=halves[:, 1])
             yield from halves.reshape(2, *self.shape)
+
+
+class Kicks:
+    """The increments of all lanes' ``paths``, as the kernel reads them: (steps, rows, lanes)."""
+
+    def __init__(self, rows: int, lanes: int, kicked: slice | NDArray[np.intp], skipped: int) -> None:
+        self.paths: dict[int, BrownianPath] = {}
+        self.block, self.kicked, self.used = np.zeros((0, rows, lanes), np.float32), kicked, skipped
+
+    def ahead(self) -> NDArray[np.float32]:
+        """Those of the next steps: at least one, if there is noise."""
+        while self.paths and self.used >= len(self.block):
+            blocks, self.used = (
+                [next(path.blocks) for path in self.paths.values()],
+                self.used - len(self.block),
+            )
+            self.block = np.zeros((len(blocks[0]), *self.block.shape[1:]), np.float32)
+            for lane, block in zip(self.paths, blocks, strict=True):
+                self.block[:, self.kicked, lane] = block
+        return self.block[self.used :]
+
+    def still_to_come(
+        self, lane: int, clock: int, clocks: NDArray[np.int64], shares: NDArray[np.float64]
+    ) -> NDArray[np.float64] | float:
+        """That of a lane's path, for all rows. The steps must lie in the block, used up to ``clock``."""
+        if not self.paths:
+            return 0.0
+        rests, kicks = (
+            np.zeros((len(clocks), self.block.shape[1])),
+            self.block[self.used - 1 - clock + clocks, :, lane],
+        )
+        rests[:, self.kicked] = self.paths[lane].still_to_come(clocks, shares, kicks[:, self.kicked])
+        return rests

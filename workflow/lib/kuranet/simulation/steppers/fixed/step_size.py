@@ -22,7 +22,7 @@ FASTEST_TURN = 0.8
 # The step times ``Scales.ringing``, against the typical turn. At 1e-5 the formulas then add under 1% to γ.
 RINGING = 0.75
 # Long steps cost more and are less exact, so they must be this many times longer.
-GAIN = 4
+GAIN = 8
 
 
 class StepRule:
@@ -36,7 +36,7 @@ class StepRule:
     def step(self, coupling: float) -> float:
         if not math.isfinite(coupling * float(self.inputs.max())):
             raise InputError(f"the coupling {coupling:g} times the weights overflows")
-        halvings = 0 if self.long else self.setup.halvings  # then they are the long step's
+        halvings = 0 if self.equation.plain else self.setup.halvings  # without a rule, only long steps fail
         longest = (
             self.setup.step or self.long_step(coupling) or _power_of_two(self.longest(coupling), halvings)
         )

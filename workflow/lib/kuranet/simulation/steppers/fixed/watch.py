@@ -36,18 +36,17 @@ class Watch:
     def judge(
         self, lane: int, clock: int, coupling: float, phases: NDArray[np.float64], errors: NDArray[np.float64]
     ) -> None:
-        """At the end of a leg of long steps. ``errors`` sums each node's since it was ``settling``."""
+        """At the end of a leg of long steps. ``errors`` sums each node's since it was last ``settling``."""
         assert self.rule.long
+        (since, start), setup = self.settled[lane], self.rule.setup
+        steps = max(clock - since, 1)
+        # Slips bias only a mean, and none is taken while settling.
+        advances = (phases - start) / steps * (lane not in self.settling)
+        if (excess := self.rule.long.excess(coupling, self.step, errors / steps, advances)) > 1:
+            self.doomed[lane] = replace(setup, halvings=setup.halvings + math.ceil(math.log2(excess)))
         if lane in self.settling:
             self.settling.remove(lane)
             errors[:], self.settled[lane] = 0, (clock, phases)
-            return
-        (since, start), setup = self.settled[lane], self.rule.setup
-        steps = max(clock - since, 1)
-        if (
-            excess := self.rule.long.excess(coupling, self.step, errors / steps, (phases - start) / steps)
-        ) > 1:
-            self.doomed[lane] = replace(setup, halvings=setup.halvings + math.ceil(math.log2(excess)))
 
     def look(
         self,
