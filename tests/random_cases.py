@@ -1,7 +1,7 @@
 """Seeded cases across what users bring, and the comparison of a result with ``plain_simulation``.
 
 Run as a script, it compares the cases from one seed up to another; after --terms, those with further terms,
-and after --inertia, those with inertia or damping.
+after --inertia, those with inertia or damping; and after --stiff, those with strong delayed coupling.
 """
 
 import cmath
@@ -211,6 +211,30 @@ def draw_with_inertia(seed):
     return replace(case, plain=plain, couplings=case.couplings * scale, options=options, label=label)
 
 
+def draw_stiff(seed):
+    """Strong delayed coupling, for which long steps are tried. Some nodes may be too weakly held to lock."""
+    rng = np.random.default_rng([seed, 3])
+
+    def pick(*choices):
+        return choices[rng.integers(len(choices))]
+
+    nodes, shape = pick(6, 12, 20), pick("whole", "whole", "loose nodes", "two groups")
+    sets = np.arange(nodes) >= (nodes // 2 if shape == "two groups" else nodes - 2)
+    weights = rng.lognormal(0, pick(0, 0.7), (nodes, nodes)) * (rng.random((nodes, nodes)) < pick(0.6, 1))
+    weights = pick(weights, weights + weights.T) * (1 - np.eye(nodes))
+    weak = {"whole": False, "loose nodes": sets[:, None] | sets, "two groups": sets[:, None] != sets}[shape]
+    weights = weights * np.where(weak, pick(0.003, 0.03), 1)
+    weights, couplings = weights / weights.sum(axis=1).mean(), np.array(pick([300.0], [200.0, 300.0]))
+    frequencies = pick(0, 8, 25) + rng.normal(0, pick(0, 0.5, 2), nodes) + sets * pick(0, 4)
+    step, noise = 0.3 / (couplings[-1] * weights.sum(axis=1).max()), pick(0, 0.01, 0.05)
+    ages = np.rint(rng.uniform(pick(0, 0.5), 1, weights.shape) * pick(0.02, 0.06, 0.15) / step)
+    options = {"protocol": pick("independent", "upward", "downward"), "transient": 4.5, "duration": 3}
+    options |= pick({}, {"start": "equal"}, {"initial_phases": rng.uniform(0, 7, nodes)})
+    options |= pick({"sets": sets}, {"phase_locking": True})
+    label = f"{nodes} nodes, {shape}, D = {noise}, {', '.join(options)}, {options['protocol']}"
+    return Case(Plain(weights, ages * step, frequencies, noise, step), couplings, sets, options, 1, label)
+
+
 def starts(case, seed):
     """For each coupling, the phases with which its run begins."""
     nodes, model = len(case.sets), Model.of(case.network, case.plain.frequencies, noise=case.plain.noise)
@@ -288,7 +312,9 @@ def compare(case, seed=0):
 
 
 if __name__ == "__main__":
-    kind = {"--terms": draw_with_terms, "--inertia": draw_with_inertia}.get(sys.argv[1], draw)
+    kind = {"--terms": draw_with_terms, "--inertia": draw_with_inertia, "--stiff": draw_stiff}.get(
+        sys.argv[1], draw
+    )
     seeds, failed = range(*map(int, sys.argv[1 + (kind is not draw) :])), 0
     for number in seeds:
         if faults := compare(drawn := kind(number)):

@@ -10,6 +10,14 @@ subjects:
   - {subject: slow, network: {file: weights.npy}, normalize: mean_input, bold: {file: scan.npy}, tr: 1}
 fit: {search: simulation, couplings: [0.5, 0.6, 0.7, 0.8, 0.9], noises: [0.1], duration: 240, transient: 10}
 examples:
+  stiff:  # takes long steps
+    network: {family: regular, nodes: 20, degree: 10}
+    frequencies: {distribution: gaussian, centre: 20, width: 1}
+    delays: {value: 0.005}
+    noise: 0.1
+    couplings: {unit: absolute, values: [150]}
+    simulation: {start: equal, transient: 2, duration: 2}
+    theories: []
   plain:
     network: {family: random_directed, nodes: 24, degree: 10}
     theories: [tat, fda, dmft, dpt, dmft_expansion, rotating, fluctuation, pair]

@@ -12,6 +12,7 @@ from random_cases import (
     compare,
     disagreements,
     draw,
+    draw_stiff,
     draw_with_inertia,
     draw_with_terms,
     plain_runs,
@@ -32,6 +33,12 @@ def test_simulate_agrees_with_the_plain_simulation(draw, seed):
     if (draw, seed) == (draw_with_terms, 4) and wrong and all(one.startswith("groups") for one in wrong):
         pytest.xfail("its noise leaves 4 groups, as 1 path in 16 does, and six plain copies show only 1 or 2")
     assert wrong == []
+
+
+def test_long_steps_agree_with_it():
+    stiff = [draw_stiff(seed) for seed in range(5)]
+    assert [fault for case in stiff for fault in compare(case)] == []
+    assert sum((case.simulate().columns["step"] * case.couplings[-1] > 2).all() for case in stiff) >= 3
 
 
 @cases(range(36, 44), range(20, 24), [27, 34, 42])

@@ -81,3 +81,9 @@ preload()
 print(len(advance.signatures), parallel._is_initialized)
 """
     assert output(code) == "1 False"
+
+
+def test_compiling_is_announced_and_loading_is_not(tmp_path):
+    command, variables = [sys.executable, "-c", SMALL_KERNEL], os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    first, second = (subprocess.run(command, env=variables, capture_output=True, text=True) for _ in range(2))
+    assert first.stderr.count("is compiling") == 1 and second.stderr == ""

@@ -77,3 +77,25 @@ def test_running_out_of_steps_is_an_error():
 def test_bad_arguments_are_named(change, message):
     with pytest.raises(InputError, match=message):
         record(PAIR, **{"frequencies": [0, 1], "coupling": 1, "times": [0, 1]} | change)
+
+
+@pytest.mark.parametrize("terms", [{}, {"noise": 0.3}, {"noise": 0.3, "inertia": 0.5}])
+def test_further_times_change_none_of_the_others(terms):
+    """Some steps hold no sample, some several, and one more than a batch."""
+    rng = np.random.default_rng(0)
+    network = Network.from_matrix(rng.random((40, 40)), rows="targets", delays=rng.random((40, 40)))
+    arguments, few = (network, rng.normal(size=40), 0.05), np.array([0, 0.013, 3.3, 7.77, 20])
+    many = np.sort([*few, *rng.uniform(8, 19, 2000), *np.linspace(5, 5.001, 1000), 3.3])
+    sparse, dense = (record(*arguments, times, **terms) for times in (few, many))
+    for name in ("phases", "frequencies", "global_r"):
+        found = getattr(dense, name)[many.searchsorted(few)]
+        np.testing.assert_allclose(found, getattr(sparse, name), rtol=0, atol=1e-12, err_msg=name)
+
+
+def test_the_noise_between_steps_is_a_brownian_motion():
+    network = Network.from_matrix(np.ones((50, 50)), rows="targets")
+    times = np.cumsum(np.random.default_rng(0).uniform(0.002, 0.02, 4000))
+    phases = record(network, np.zeros(50), 0.0, times, noise=0.5, step=0.125).phases
+    kicks = np.diff(phases, axis=0) / np.sqrt(np.diff(times))[:, None]
+    assert kicks.var() == pytest.approx(1, abs=0.015)
+    assert max(abs((kicks[lag:] * kicks[:-lag]).mean()) for lag in range(1, 15)) < 0.01

@@ -32,6 +32,8 @@ _MEASURES = Change(
     lambda parameters: "start" in parameters["settings"],
 )
 _SETTLED = Change("recordings now show the settled state, and their phase locking comes from every step")
+_BRIDGED = Change("the noise between two steps is now drawn otherwise")
+_LONG = Change("those without long steps are still right", lambda parameters: False)
 _LOCKING = Change(
     "full locking is now also found where phase lags meet very uneven inputs",
     lambda parameters: bool(parameters.get("full_locking")),
@@ -40,8 +42,8 @@ _LOCKING = Change(
 CHANGES = {
     "generate_network": {1: _KEPT},
     "read_network": {1: _KEPT},
-    "simulate": {1: _KEPT, 2: _MEASURES},
-    "record": {1: _KEPT, 2: _SETTLED},
+    "simulate": {1: _KEPT, 2: _MEASURES, 3: _LONG},
+    "record": {1: _KEPT, 2: _SETTLED, 3: _BRIDGED},
     "solve_theory": {1: _GAINED},
     "solve_pairs": {1: _KEPT},
     "describe_network": {1: _GAINED, 2: _LOCKING},

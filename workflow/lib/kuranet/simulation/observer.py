@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import NDArray
 
+from kuranet.compute.waves import cosines_and_sines
 from kuranet.curve import modulus, product
 from kuranet.model import Model
 from kuranet.simulation.equation import Equation
@@ -110,7 +111,8 @@ class Observer:
         """Eq. (2), from the mean phasors in a frame that turns at ``centre + omega``."""
         matrix, delays = self.inputs.matrix, self.inputs.delays
         if self.delayed and delays is not None:
-            lagged = product(matrix.data, np.exp(-1j * ((self.centre + omega) * delays.data)))
+            cosines, sines = cosines_and_sines((self.centre + omega) * delays.data)
+            lagged = product(matrix.data, cosines - 1j * sines)
             matrix = type(matrix)((lagged, matrix.indices, matrix.indptr), matrix.shape)
         if np.iscomplexobj(matrix):
             return matrix @ phasors

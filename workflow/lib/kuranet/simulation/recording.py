@@ -243,10 +243,12 @@ def record(
     firsts = (sizes.cumsum() - sizes)[used]
 
     def keep(at: slice, arrival: Arrival) -> None:
-        np.add(arrival.phases[:, kept], equation.centre * moments[at, None], out=phases[at])
-        np.add(arrival.velocities[:, kept], equation.centre, out=rates[at])
+        np.add(arrival.phases.take(kept, 1), equation.centre * moments[at, None], out=phases[at])
+        np.add(arrival.velocities.take(kept, 1), equation.centre, out=rates[at])
         states[:, at] = arrival.states[: len(states), :, kept]
-        totals[:, at, used] = np.add.reduceat(cosines_and_sines(arrival.phases[:, order]), firsts, axis=2)
+        totals[:, at, used] = np.add.reduceat(
+            cosines_and_sines(arrival.phases.take(order, 1)), firsts, axis=2
+        )
 
     def journey(leg: Leg) -> Journey:
         yield from visit(leg, moments, keep)

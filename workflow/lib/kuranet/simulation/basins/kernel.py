@@ -83,7 +83,7 @@ def run_rounds(
             if state.trials[lane] < 0 and begun < len(trials.nodes):
                 _begin(grid, state, trials, begun, lane)
                 begun += 1
-        if state.trials.max() < 0:
+        if max(state.trials) < 0:
             return -1
         state.travel[:], state.bounds[0], state.bounds[1] = 0, np.inf, -np.inf
         _make_waves(state, lanes)

@@ -30,8 +30,9 @@ class Glimpses(Recorder):
 
     def take(self, tape: Tape, weights: NDArray[np.float64]) -> None:
         marks = np.floor(tape.times / self.durations * self.count + 0.5)
-        for slot, lane in np.argwhere(np.diff(marks, axis=0) > 0):
-            self.seen[lane].append((127 * tape.waves[slot + 1, :, :, lane]).astype(np.int8))
+        for lane, due in enumerate(np.diff(marks, axis=0).T > 0):
+            if due.any():
+                self.seen[lane] += list((127 * tape.waves[1:, ..., lane][due]).astype(np.int8))
 
     def end(self, lane: int) -> Any:
         return self.seen[lane]

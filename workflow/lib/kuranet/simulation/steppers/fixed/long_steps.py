@@ -1,5 +1,7 @@
 """How long the steps of ``damped`` may be: bounds beforehand, and the error that a run has shown."""
 
+from functools import cache
+
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
@@ -38,6 +40,7 @@ class LongSteps:
         # Delays can slow a group from its own frequency down to rest, so the frame turns halfway between.
         self.shift = equation.centre / 2
         self.spans = self._weighed(self.delays)
+        self._guessed = cache(lambda step: self._weighed(np.maximum(step - self.delays, 0)))
         # One over each node's effective number of inputs.
         self.echoes = self._weighed(equation.network.matrix.data) / inputs / inputs
 
@@ -53,8 +56,7 @@ class LongSteps:
 
     def lags(self, coupling: float, step: float) -> Vector:
         """The steps by which each node's rate trails behind, as it reads delays under a step from a guess."""
-        guessed = self._weighed(np.maximum(step - self.delays, 0))
-        return coupling * guessed / (1 + coupling * self.spans)
+        return coupling * self._guessed(step) / (1 + coupling * self.spans)
 
     def excess(self, coupling: float, step: float, errors: Vector, advances: Vector) -> float:
         """By how much the step is too long, from each node's squared error and advance in a mean step."""

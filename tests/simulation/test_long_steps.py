@@ -1,0 +1,94 @@
+"""The long steps under strong delayed coupling: exact results, and the cases that must fall back."""
+
+import numpy as np
+import pytest
+from scipy.optimize import brentq
+
+from kuranet import Network, simulate, simulate_curve
+from kuranet.model import Model
+from kuranet.simulation.settings import SimulationSettings
+from kuranet.simulation.settled import record_settled
+
+NODES, RATE, DELAY, PULL = 40, 60.0, 0.004, 2000.0
+ALL = (1 - np.eye(NODES)) / (NODES - 1)
+TIMES = {"transient": 2, "duration": 8, "start": "equal"}
+MEASURES = ["r", "global_r", "metastability", "omega"]
+
+
+def network(weights=ALL, delays=DELAY):
+    return Network.from_matrix(weights, rows="targets", delays=delays)
+
+
+def exact_state(noise):
+    """Ω of the state in phase, and the variance of a phase in it, to first order in 1/N."""
+    omega = brentq(lambda omega: RATE - omega - PULL * np.sin(omega * DELAY), 0, RATE)
+    return omega, noise / (PULL * np.cos(omega * DELAY))
+
+
+def test_the_rate_and_the_variance_of_a_phase_are_the_exact_ones():
+    omega, variance = exact_state(0.3)
+    curve = simulate_curve(network(), np.full(NODES, RATE), [PULL], noise=0.3, phase_locking=True, **TIMES)
+    assert curve.columns["step"] * PULL > 7
+    assert curve.columns["omega"] == pytest.approx(omega, abs=0.02)
+    assert 1 - curve.phase_locking[0][ALL > 0].mean() == pytest.approx(variance, rel=0.02)
+    assert curve.columns["metastability"] == pytest.approx(variance / np.sqrt(2 * NODES), rel=0.05)
+
+
+def test_a_recording_has_that_variance_between_the_steps():
+    omega, variance = exact_state(0.3)
+    model, couplings = Model.of(network(), np.full(NODES, RATE), noise=0.3), np.array([PULL])
+    options = {"transient": None, "duration": 4.0, "samples": 1000, "nodes": np.arange(NODES), "threads": 1}
+    times, (series,) = record_settled(model, couplings, couplings, 0, SimulationSettings(**TIMES), **options)
+    assert series.phases.var(axis=1, ddof=1).mean() == pytest.approx(variance, rel=0.03)
+    assert np.polyfit(times, series.phases.mean(axis=1), 1)[0] == pytest.approx(omega, abs=0.03)
+
+
+def test_they_reach_the_state_that_short_steps_reach():
+    """A ring ends with one of several twists, which its first moments decide."""
+    ring = sum(np.roll(np.eye(NODES), shift, axis=0) for shift in (-2, -1, 1, 2)) / 4
+    delays = np.random.default_rng(0).uniform(0.002, 0.006, ring.shape) * (ring > 0)
+    arguments = network(ring, delays), np.full(NODES, RATE), [PULL] * 16
+    long, short = (simulate(*arguments, transient=2, duration=1, shortcuts=on) for on in (True, False))
+    assert (long["step"] >= 8 * short["step"]).all() and 0 < (short["global_r"] < 0.5).sum() < 16
+    np.testing.assert_allclose(long["global_r"], short["global_r"], atol=1e-3)
+
+
+def slipping():
+    """Two groups that beat against each other, with delays far shorter than a long step."""
+    second = np.arange(NODES) >= NODES // 2
+    weights = 2 * ALL * np.where(second[:, None] == second, 1, 0.004)
+    return network(weights, 0.001), RATE + 50 * second, TIMES
+
+
+@pytest.mark.parametrize(
+    "case",
+    [
+        slipping(),
+        (network(delays=0.04), np.full(NODES, RATE), TIMES),  # the start's jolt goes round and round
+        (network(), np.full(NODES, RATE), TIMES | {"transient": 0}),
+        (network(ALL * np.exp(0.1j)), np.full(NODES, RATE), TIMES),
+    ],
+)
+def test_motion_that_they_cannot_follow_gets_short_steps(case):
+    *arguments, times = case
+    found, short = (simulate(*arguments, [PULL], **times, shortcuts=on) for on in (True, False))
+    assert found[[*MEASURES, "step"]].equals(short[[*MEASURES, "step"]])
+
+
+def test_the_check_halves_the_step_that_was_really_taken():
+    *arguments, times = slipping()
+    found = simulate(*arguments, [PULL], **times, check_step=True)
+    halved = simulate(*arguments, [PULL], **times, step=found["step"].item() / 2)
+    assert found["global_r_half_step"].item() == halved["global_r"].item() != found["global_r"].item()
+
+
+def test_a_coupling_does_not_depend_on_the_others():
+    arguments, options = (network(), np.linspace(RATE, RATE + 5, NODES)), {"noise": 0.3, **TIMES}
+    alone, among = (simulate(*arguments, some, **options) for some in ([PULL], [3, 1500, 1700, PULL]))
+    np.testing.assert_allclose(alone[[*MEASURES, "step"]], among[[*MEASURES, "step"]][-1:], rtol=1e-6)
+
+
+def test_a_stricter_target_shortens_them():
+    arguments = network(), np.full(NODES, RATE), [PULL]
+    usual, strict = (simulate(*arguments, noise=0.3, target_error=one, **TIMES) for one in (1e-3, 1e-4))
+    assert strict["step"].item() <= usual["step"].item() / 8
