@@ -10,7 +10,7 @@ from llvmlite.binding import get_host_cpu_name
 USUAL = ("peers", "theories", "kernel")
 PARTS = (
     *USUAL,
-    *("simulator", "waiting", "reading", "brain", "scale", "million", "agreement", "jobs"),
+    *("simulator", "waiting", "calls", "reading", "brain", "scale", "million", "agreement", "jobs"),
     *("fluctuation", "trust", "spectrum", "locking", "dynamics", "inertia", "stability", "pair", "fit"),
 )
 

@@ -1,4 +1,4 @@
-"""Delays on a 90-region brain network: beside the whole-brain simulators, and columns of the usual map.
+"""R and the metastability of the noisy whole-brain map, beside the whole-brain simulators.
 
 The peers run in the Python that BRAIN_PEERS_PYTHON names, which has the packages of envs/brain-peers.txt.
 """
@@ -7,6 +7,7 @@ import json
 import os
 import subprocess
 import sys
+import time
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -16,30 +17,12 @@ from scipy.io import loadmat
 
 import kuranet
 from benchmarks import brain_peers
-from benchmarks.brain_peers import cpu_seconds, errors
-from benchmarks.common import show
+from benchmarks.common import AAL, show
 
-# Errors are measured after 0.1 s, before chaos parts the trajectories. Times are for 1 s at the same steps.
-CHECKED, TIMED, MEAN_DELAY = 0.1, 1.0, 0.006
-# Radians, as a root mean square over the nodes, at every coupling.
-ACCURACY = 1e-3
-# Each halves the step. The first is the default of a sweep.
-TOLERANCES = 1e-5 / 8.0 ** np.arange(5)
-
-
-def ask_peers(python, network, frequencies, couplings, start, reference):
-    return ask(
-        python,
-        brain_peers,
-        weights=network.matrix.toarray(),
-        delays=1000 * network.delays.toarray(),
-        frequencies=frequencies / 1000,
-        couplings=couplings / 1000,
-        duration=1000 * CHECKED,
-        start=start,
-        reference=reference,
-        accuracy=ACCURACY,
-    )
+MEAN_DELAYS, COUPLINGS = (0.002, 0.008, 0.016), np.geomspace(0.1, 50, 28)[3::4]
+NOISE, TRANSIENT, DURATION = 1.0, 2.0, 8.0
+# A result agrees if it is within this of the reference, or within three standard deviations of its seeds.
+ACCURACY, SEEDS = 0.01, 8
 
 
 def ask(python, module, **problem):
@@ -55,70 +38,47 @@ def ask(python, module, **problem):
         return json.loads(Path(folder, "answer.json").read_text())
 
 
-def contest(network, python):
-    """CPU time for 32 couplings: with the loosest setting for each coupling, and with one for them all.
-
-    kuranet's time is that of its calls, setting up included. A peer's is its steps times its cost of one.
-    """
-    random = np.random.default_rng(0)
-    frequencies = 2 * np.pi * random.normal(40, 1, network.nodes)
-    start, couplings = random.uniform(0, 2 * np.pi, network.nodes), np.geomspace(0.1, 50, 32)
-
-    def solve(some, duration, tolerance, **options):
-        return kuranet.integrate(network, frequencies, some, start, duration, tolerance=tolerance, **options)
-
-    def timed(tolerances):
-        def run(_):
-            return [solve(couplings[tolerances == one], TIMED, one) for one in np.unique(tolerances)]
-
-        return min(cpu_seconds(run, couplings)[0] for _ in range(3))
-
-    # tvboptim has to reach these phases too, which checks them.
-    reference = solve(couplings, CHECKED, 1e-10, precision="float64")
-    found = np.array([errors(solve(couplings, CHECKED, one), reference) for one in TOLERANCES])
-    if not (found[-1] <= ACCURACY).all():
-        sys.exit("kuranet missed the accuracy")
-    loosest = (found <= ACCURACY).argmax(axis=0)
-    answer = {"steps": [0], "peers": {}}
-    if os.access(python, os.X_OK):
-        answer = ask_peers(python, network, frequencies, couplings, start, reference)
-    else:
-        print("skipped the peers: BRAIN_PEERS_PYTHON names no Python\n")
-
-    for title, chosen, steps in (
-        ("The loosest setting for each coupling", loosest, sum(answer["steps"])),
-        ("One setting for all", np.full_like(loosest, loosest.max()), len(couplings) * max(answer["steps"])),
-    ):
-        own, reached = timed(TOLERANCES[chosen]), found[chosen, np.arange(len(couplings))].max()
-        # The credit that the peers' steps have had too: for a step that would just meet the accuracy.
-        level = own * max(reached / ACCURACY, 1 / 8) ** (1 / 3)
-        rows = [("kuranet", own, 1, 1, reached, f"tolerances down to {TOLERANCES[chosen.max()]:.2g}")]
-        for name, (cost, error, how) in answer["peers"].items():
-            time = cost * steps * TIMED / CHECKED
-            rows.append((name, time, time / own, time / level, error, f"{cost * 1e6:.0f} µs a step; {how}"))
-        print(f"{title}: {len(couplings)} couplings, {TIMED:g} simulated second each\n")
-        names = ("Solver", "CPU seconds", "Times kuranet's", "At equal error", "Error", "How")
-        show([dict(zip(names, row, strict=True)) for row in rows])
-
-
-def map_columns(network):
-    """The cost of one mean delay of the map: 28 couplings, 40 Hz, 10 simulated seconds each."""
-    frequencies, couplings, rows = np.full(network.nodes, 80 * np.pi), np.geomspace(0.1, 50, 28), []
-    for mean, noise in ((0.0, 0.0), (0.001, 0.0), (0.006, 0.0), (0.02, 0.0), (0.02, 1.0)):
-        column = partial(kuranet.simulate, network.with_delays(mean=mean), frequencies, noise=noise)
-        column(couplings, transient=0, duration=0.01)  # loads the compiled code
-        seconds = cpu_seconds(partial(column, transient=2, duration=8), couplings)[0]
-        rows.append({"Mean delay, ms": 1000 * mean, "Noise": noise, "CPU seconds": seconds})
-    show(rows)
+def column(network, python, with_slow_peers):
+    """Every run starts from equal phases, since a random start can end in one of several states."""
+    frequencies = np.full(network.nodes, 80 * np.pi)
+    settings = {"noise": NOISE, "transient": TRANSIENT, "duration": DURATION, "start": "equal"}
+    simulate, measures = (
+        partial(kuranet.simulate, network, frequencies, **settings),
+        ["global_r", "metastability"],
+    )
+    tight = simulate(COUPLINGS.repeat(SEEDS), seed=1, shortcuts=False, refinement=2)[measures]
+    tight = tight.to_numpy().T.reshape(2, -1, SEEDS)
+    reference, allowed = tight.mean(axis=2), np.maximum(3 * tight.std(axis=2, ddof=1), ACCURACY)
+    times = []
+    for _ in range(4):
+        started, found = time.process_time(), simulate(COUPLINGS)[measures].to_numpy().T
+        times.append(time.process_time() - started)
+    agreeing = int((np.abs(found - reference) <= allowed).all(axis=0).sum())
+    return {"kuranet": (np.median(times[1:]), agreeing, "its defaults")} | ask(
+        python,
+        brain_peers,
+        weights=network.matrix.toarray(),
+        delays=1000 * network.delays.toarray(),
+        frequencies=frequencies / 1000,
+        couplings=COUPLINGS / 1000,
+        noise=NOISE / 1000,
+        transient=1000 * TRANSIENT,
+        duration=1000 * (TRANSIENT + DURATION),
+        reference=reference,
+        allowed=allowed,
+        with_slow_peers=with_slow_peers,
+    )
 
 
 def main():
-    path = Path(os.environ.get("KURANET_NETWORKS", ""), "AAL_matrices.mat")
-    if not path.exists():
-        print("skipped: set KURANET_NETWORKS to a folder with AAL_matrices.mat")
+    if not (AAL.exists() and os.access(python := os.environ.get("BRAIN_PEERS_PYTHON", ""), os.X_OK)):
+        print(f"skipped: it needs {AAL.name} in KURANET_NETWORKS, and a Python in BRAIN_PEERS_PYTHON")
         return
-    variables = loadmat(path)
+    variables = loadmat(AAL)
     network = kuranet.Network.from_matrix(variables["C"], rows="targets", lengths=variables["D"])
-    network = network.normalized("mean")
-    contest(network.with_delays(mean=MEAN_DELAY), os.environ.get("BRAIN_PEERS_PYTHON", ""))
-    map_columns(network)
+    for mean in MEAN_DELAYS:
+        found = column(network.normalized("mean").with_delays(mean=mean), python, mean == MEAN_DELAYS[1])
+        print(f"Mean delay {1000 * mean:g} ms, couplings {COUPLINGS.round(2).tolist()}\n")
+        names = ("Solver", "CPU seconds", "Times kuranet's", "Couplings that agree", "How")
+        rows = [(name, one[0], one[0] / found["kuranet"][0], *one[1:]) for name, one in found.items()]
+        show([dict(zip(names, row, strict=True)) for row in rows])

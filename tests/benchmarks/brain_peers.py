@@ -1,6 +1,6 @@
-"""The whole-brain simulators on the problem of brain.py. Runs in their own Python, and imports no kuranet.
+"""The whole-brain simulators on a column of the noisy map. Runs in their own Python, and imports no kuranet.
 
-Times are in milliseconds, as all three expect. Each solver returns a function from couplings to final phases.
+Times are in milliseconds, as all three expect. Each solver gives its CPU time, and each coupling's R(t).
 """
 
 import itertools
@@ -13,28 +13,29 @@ from pathlib import Path
 
 import numpy as np
 
-# Steps are this halved again and again. It divides the duration, as cubnm demands.
-LONGEST_STEP, MOST_HALVINGS = 4.0, 12
+STEPS = 4.0 / 2 ** np.arange(8)
 
 
 def past(problem, step):
     times = step * np.arange(-np.ceil(problem["delays"].max() / step) - 2, 1)
-    return times, problem["start"] + np.outer(times, problem["frequencies"])
+    return times, np.outer(times, problem["frequencies"])
 
 
-def tvboptim(problem, step, *, sparse=True, buffer="circular", together=False, double=True):
-    """Heun's method with interpolated delays and the coupling recomputed, its one setting of second order."""
+def order(phases):
+    return np.abs(np.exp(1j * phases).mean(axis=-1))
+
+
+def tvboptim(problem, step, couplings, scheme="Euler", sparse=True, buffer="circular", together=False):
+    """In float32 with interpolated delays, and without the time to compile."""
     import jax
-    from tvboptim.experimental.network_dynamics import Network, prepare
+    from tvboptim.experimental.network_dynamics import Network, prepare, solvers
     from tvboptim.experimental.network_dynamics.coupling import DelayedKuramotoCoupling
     from tvboptim.experimental.network_dynamics.dynamics.tvb import Kuramoto
     from tvboptim.experimental.network_dynamics.graph import DenseDelayGraph, SparseDelayGraph
+    from tvboptim.experimental.network_dynamics.noise import AdditiveNoise
     from tvboptim.experimental.network_dynamics.result import NativeSolution
-    from tvboptim.experimental.network_dynamics.solvers import Heun
 
-    jax.config.update("jax_enable_x64", double)
-    array = jax.numpy.asarray
-    times, phases = past(problem, step)
+    array, (times, phases) = jax.numpy.asarray, past(problem, step)
     coupling = DelayedKuramotoCoupling(
         incoming_states="theta", local_states="theta", history_interpolation="linear", buffer_strategy=buffer
     )
@@ -44,30 +45,30 @@ def tvboptim(problem, step, *, sparse=True, buffer="circular", together=False, d
         (SparseDelayGraph if sparse else DenseDelayGraph)(
             array(problem["weights"]), array(problem["delays"])
         ),
+        noise=AdditiveNoise(sigma=float(np.sqrt(2 * problem["noise"])), key=jax.random.key(0)),
         history=NativeSolution(array(times), array(phases[:, None]), dt=step, variable_names=("theta",)),
     )
-    solver = Heun(recompute_coupling_per_stage=True)
+    solver = getattr(solvers, scheme)(recompute_coupling_per_stage=True)
     run, config = prepare(network, solver, t0=0.0, t1=float(problem["duration"]), dt=step)
 
-    def final(strength):
+    def sampled(strength):
         own = config.copy()
         own.coupling.delayed.G = strength
-        return run(own).ys[-1, 0]
+        return run(own).ys[:: round(STEPS[0] / step), 0]
 
-    if together:
-        all_at_once = jax.jit(jax.vmap(final))
-        return lambda couplings: np.array(all_at_once(array(couplings)))
-    one = jax.jit(final)
-    return lambda couplings: np.array([one(array(strength)) for strength in couplings])
+    each = jax.vmap(sampled) if together else lambda some: jax.lax.map(sampled, some)
+    compiled = jax.jit(each).lower(array(couplings)).compile()
+    started = time.process_time()
+    found = np.array(compiled(array(couplings)))
+    return time.process_time() - started, order(found)
 
 
-def tvb_library(problem, step):
-    """Heun's method. Delays are rounded to steps, and the coupling is held within a step."""
-    from tvb.simulator.lab import connectivity, coupling, integrators, models, monitors, simulator
+def tvb_library(problem, step, couplings):
+    """Euler's method, with delays rounded to steps."""
+    from tvb.simulator.lab import connectivity, coupling, integrators, models, monitors, noise, simulator
 
-    nodes = len(problem["start"])
-
-    def final(strength):
+    nodes, seconds, found = len(problem["weights"]), 0.0, []
+    for strength in couplings:
         brain = connectivity.Connectivity(
             weights=problem["weights"],
             tract_lengths=problem["delays"],
@@ -82,109 +83,93 @@ def tvb_library(problem, step):
             model=models.Kuramoto(omega=problem["frequencies"]),
             # It divides by the length of its first axis, which is 1, although its docstring says N.
             coupling=coupling.Kuramoto(a=np.array([strength])),
-            integrator=integrators.HeunDeterministic(dt=step),
-            monitors=[monitors.SubSample(period=float(problem["duration"]))],
+            integrator=integrators.EulerStochastic(
+                dt=step, noise=noise.Additive(nsig=problem["noise"][None])
+            ),
+            monitors=[monitors.SubSample(period=STEPS[0])],
             initial_conditions=past(problem, step)[1][-brain.horizon :, None, :, None],
             simulation_length=float(problem["duration"]),
         ).configure()
-        run.run()
-        return run.current_state[0, :, 0]
+        started = time.process_time()
+        found.append(order(run.run()[0][1][:, 0, :, 0]))
+        seconds += time.process_time() - started
+    return seconds, np.array(found)
 
-    return lambda couplings: np.array([final(strength) for strength in couplings])
 
+def cubnm(problem, step, couplings):
+    """Euler's method with rounded delays.
 
-def cubnm(problem, step):
-    """Euler's method with rounded delays. No step makes it agree, so only its time counts.
-
-    Its nodes stand still before t = 0. And a follower of a node at rest moves differently as the delay
-    grows, as it would if its own phase were delayed too.
+    A follower of a node at rest moves differently as the delay grows, as it would if its own phase were
+    delayed too. So no step makes it agree.
     """
     from cubnm.sim import KuramotoSimGroup
 
-    seconds = Decimal(float(problem["duration"])) / 1000
-
-    def solve(couplings):
-        group = KuramotoSimGroup(
-            duration=seconds,
-            TR=float(seconds),
-            sc=problem["weights"].T.copy(),
-            sc_dist=problem["delays"].T.copy(),
-            dt=str(Decimal(step)),
-            bw_dt=str(LONGEST_STEP),
-            states_ts=True,
-            do_fc=False,
-            do_fcd=False,
-            gof_terms=[],
-            bold_remove_s=0,
-            noise_segment_length=LONGEST_STEP / 1000,
-            force_cpu=True,
-        )
-        group.N = len(couplings)
-        for name, values in (("init_theta", "start"), ("omega", "frequencies")):
-            group.param_lists[name] = np.tile(problem[values], (group.N, 1))
-        group.param_lists |= {"G": couplings, "v": np.ones(group.N), "sigma": 0 * group.param_lists["omega"]}
-        group.run()
-        return group.sim_states["theta"][:, -1].copy()
-
-    return solve
-
-
-def errors(phases, reference):
-    """For each coupling, the root mean square over the nodes of angles on the circle."""
-    return np.sqrt(np.mean(np.angle(np.exp(1j * (phases - reference))) ** 2, axis=-1))
-
-
-def cpu_seconds(solve, couplings):
+    group = KuramotoSimGroup(
+        duration=Decimal(float(problem["duration"])) / 1000,
+        TR=STEPS[0] / 1000,
+        sc=problem["weights"].T.copy(),
+        sc_dist=problem["delays"].T.copy(),
+        dt=str(Decimal(step)),
+        bw_dt=str(STEPS[0]),
+        states_ts=True,
+        do_fc=False,
+        do_fcd=False,
+        gof_terms=[],
+        bold_remove_s=0,
+        noise_segment_length=None,
+        force_cpu=True,
+    )
+    group.N = len(couplings)
+    omega = np.tile(problem["frequencies"], (group.N, 1))
+    sigma = np.full(omega.shape, np.sqrt(2 * problem["noise"]))
+    group.param_lists |= {"G": couplings, "v": np.ones(group.N), "omega": omega, "sigma": sigma}
+    group.param_lists["init_theta"] = 0 * omega
     started = time.process_time()
-    phases = solve(couplings)
-    return time.process_time() - started, phases
+    group.run()
+    return time.process_time() - started, order(group.sim_states["theta"])
 
 
-def loosest_steps(problem):
-    """tvboptim's longest step that meets the accuracy, for each coupling apart, and its error there."""
-    couplings, accuracy = problem["couplings"], problem["accuracy"]
-    steps, found = np.zeros(len(couplings)), np.full(len(couplings), np.inf)
-    for step in LONGEST_STEP / 2 ** np.arange(MOST_HALVINGS + 1):
-        if not (left := ~(found <= accuracy)).any():
-            break
-        steps[left] = step
-        found[left] = errors(tvboptim(problem, step)(couplings[left]), problem["reference"][left])
-    return steps, found
+def agrees(problem, series, points):
+    """Whether the mean and the standard deviation of each R(t) are both near enough to the reference."""
+    kept = series[:, round(problem["transient"] / STEPS[0]) :]
+    errors = np.abs([kept.mean(axis=1), kept.std(axis=1)] - problem["reference"][:, points])
+    return (errors <= problem["allowed"][:, points]).all(axis=0)
 
 
-def quickest_step(problem, step):
-    """tvboptim's least CPU time for one step of one coupling, over its options. A first run compiles."""
-    timings, couplings = [], problem["couplings"]
-    for values in itertools.product((True, False), ("circular", "preallocated"), (True, False)):
-        options = dict(zip(("sparse", "buffer", "together"), values, strict=True))
-        solve = tvboptim(problem, step, double=False, **options)
-        some = couplings if options["together"] else couplings[:4]
-        seconds = min(cpu_seconds(solve, some)[0] for _ in range(2))
-        timings.append((seconds / len(some) / (problem["duration"] / step), str(options)))
-    return min(timings)
+def quickest_options(problem):
+    brief, names = problem | {"duration": 500.0}, ("sparse", "buffer", "together")
+    choices = itertools.product((True, False), ("circular", "preallocated"), (True, False))
+    options = [dict(zip(names, values, strict=True)) for values in choices]
+    return min(options, key=lambda one: tvboptim(brief, 0.5, problem["couplings"], **one)[0])
+
+
+def loosest(problem, scheme, options):
+    """For each coupling, tvboptim's longest step that agrees, and its share of that run's time."""
+    steps, seconds = np.full((2, len(problem["couplings"])), np.inf)
+    for step in STEPS:
+        if len(left := np.flatnonzero(np.isinf(steps))):
+            taken, series = tvboptim(problem, float(step), problem["couplings"][left], scheme, **options)
+            done = left[agrees(problem, series, left)]
+            steps[done], seconds[done] = step, taken / len(left)
+    return steps, seconds
 
 
 def compare(problem):
-    """The steps that each coupling needs, and each peer's time for a step and its error at those steps."""
-    couplings, duration = problem["couplings"], problem["duration"]
-    steps, found = loosest_steps(problem)
-    if not found.max() <= problem["accuracy"]:
-        sys.exit("tvboptim does not reach kuranet's phases at any step")
-    # Credit for the step, up to twice as long, at which second order would just meet the accuracy.
-    needed = duration / steps * np.sqrt(np.maximum(found / problem["accuracy"], 0.25))
-    cost, options = quickest_step(problem, 0.25)
-    peers = {"tvboptim": (cost, found.max(), options)}
-
-    # These two are of first order. tvboptim's steps are too long for them, so their times are lower bounds.
-    some = np.arange(3, len(couplings), 8)
-    for peer in (cubnm, tvb_library):
-        seconds, worst = 0.0, 0.0
-        for index in some:
-            taken, phases = cpu_seconds(peer(problem, steps[index]), couplings[[index]])
-            seconds, worst = seconds + taken, max(worst, errors(phases, problem["reference"][index]).max())
-        cost = seconds / np.sum(duration / steps[some])
-        peers[peer.__name__] = (cost, worst, f"at tvboptim's steps; {len(some)} couplings timed")
-    return {"steps": needed.tolist(), "peers": peers}
+    """By peer: the processor time, the couplings at which it agrees, and how it was run."""
+    options = quickest_options(problem)
+    (steps, euler), (_, heun) = (loosest(problem, scheme, options) for scheme in ("Euler", "Heun"))
+    if np.isinf(seconds := np.minimum(euler, heun)).any():
+        sys.exit("tvboptim does not reach the reference at any step")
+    how = f"Euler's steps {steps.tolist()} ms; Heun's method is quicker at {(heun < euler).sum()}; {options}"
+    found, steps = {"tvboptim": (seconds.sum(), len(steps), how)}, np.where(np.isinf(steps), STEPS[-1], steps)
+    for peer in (cubnm, tvb_library) if problem["with_slow_peers"] else ():
+        total = agreeing = 0
+        for step in np.unique(steps):
+            points = np.flatnonzero(steps == step)
+            taken, series = peer(problem, float(step), problem["couplings"][points])
+            total, agreeing = total + taken, agreeing + int(agrees(problem, series, points).sum())
+        found[peer.__name__] = (total, agreeing, "at those steps of Euler's")
+    return found
 
 
 if __name__ == "__main__":

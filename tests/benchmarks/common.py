@@ -1,6 +1,8 @@
 """The paper's networks, a stopwatch and a table."""
 
+import os
 import time
+from pathlib import Path
 
 import numpy as np
 import yaml
@@ -12,6 +14,7 @@ from kuranet.pipeline.realization import draw_frequencies, draw_network
 from project import ROOT
 
 PLAN = Plan(yaml.safe_load((ROOT / "config" / "config.yaml").read_text()), ROOT / "scripts")
+AAL = Path(os.environ.get("KURANET_NETWORKS", ROOT.parent / "shared" / "networks"), "AAL_matrices.mat")
 EXAMPLES = {"(i)": "random_directed", "(iii)": "signed"}
 
 

@@ -1,4 +1,4 @@
-"""CPU time and memory for an edge list of 10⁷ lines, beside the first release."""
+"""CPU time and memory for an edge list of 10⁷ lines, beside the last release."""
 
 import tempfile
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""The first release, run beside today's code."""
+"""The last release, run beside today's code."""
 
 import json
 import os
@@ -10,7 +10,7 @@ from pathlib import Path
 
 from project import ROOT
 
-COMMIT = "7278e97"
+COMMIT = "fc37698"
 _SCRATCH = tempfile.TemporaryDirectory(prefix="kuranet-release-")
 
 

@@ -1,6 +1,6 @@
-"""The simulator's processor time against the first release: the paper, Lorentzian frequencies, hubs and size.
+"""The simulator's processor time against the last release: the paper, Lorentzian frequencies, hubs and size.
 
-The hubs need KURANET_NETWORKS. The release takes about 10 minutes over all of it.
+The hubs need KURANET_NETWORKS.
 """
 
 import os

@@ -32,7 +32,8 @@ simulation: {transient: 5, duration: 40}
         "{noise: 0.1, signs: {positive: 0.6}, frequencies: {distribution: gaussian, width: 3}}",
         "{noise: 0.1, frequencies: {distribution: lorentzian}}",
         "{noise: 0.1, network: {family: scale_free, nodes: 200, exponent: 2.5, minimum_degree: 3}}",
-        "{delays: {value: 0.01}, normalize: mean, couplings: {unit: absolute}}",
+        # Long steps may fail, so the estimate is for the short ones.
+        "{delays: {value: 0.01}, normalize: mean, couplings: {unit: absolute}, simulation: {shortcuts: no}}",
         "{network: {file: brain.csv}, frequencies: {file: rates.csv, hertz: true}, noise: 1}",
         "{damping: 0.1, noise: 0.1}",
         "inertia: 0.01",

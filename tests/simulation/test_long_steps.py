@@ -75,6 +75,20 @@ def test_motion_that_they_cannot_follow_gets_short_steps(case):
     assert found[[*MEASURES, "step"]].equals(short[[*MEASURES, "step"]])
 
 
+def test_one_slipping_node_is_enough():
+    weights = ALL * np.where(np.arange(NODES), 1, 0.02)[:, None]
+    arguments = network(weights), np.full(NODES, RATE), [PULL]
+    found, short = (simulate_curve(*arguments, **TIMES, shortcuts=on) for on in (True, False))
+    assert not short.locked[0, 0] and (found.mean_frequencies == short.mean_frequencies).all()
+
+
+@pytest.mark.parametrize("delay", [DELAY, 0.012, 0.016, 0.02])
+def test_a_refinement_divides_the_step_that_was_really_taken(delay):
+    arguments = network(delays=delay), np.full(NODES, RATE), [PULL]
+    plain, refined = (simulate(*arguments, **TIMES, refinement=parts)["step"].item() for parts in (1, 2))
+    assert refined == plain / 2
+
+
 def test_the_check_halves_the_step_that_was_really_taken():
     *arguments, times = slipping()
     found = simulate(*arguments, [PULL], **times, check_step=True)

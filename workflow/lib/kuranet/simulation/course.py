@@ -3,6 +3,7 @@
 The tables and the recordings both take it, and so describe the same states.
 """
 
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -14,10 +15,13 @@ from kuranet.errors import InputError
 from kuranet.model import Model
 from kuranet.simulation.arguments import setup_for, stream_for
 from kuranet.simulation.equation import Equation
+from kuranet.simulation.lanes import run
+from kuranet.simulation.legs import Journey, Setup
 from kuranet.simulation.lightness import lightened
 from kuranet.simulation.observer import Observer
 from kuranet.simulation.recorders.recorder import Recorder
 from kuranet.simulation.settings import SimulationSettings
+from kuranet.simulation.steppers.fixed.step_size import StepRule
 
 
 class Course:
@@ -62,6 +66,23 @@ class Course:
             self.setup = replace(
                 self.setup, tolerance=_matched_tolerance(self.equation, settings.target_error)
             )
+
+    def run(
+        self,
+        journeys: Sequence[Callable[[], Journey]],
+        strongest: NDArray[np.float64],
+        recorders: Mapping[str, Recorder],
+    ) -> list[Setup]:
+        """``lanes.run``. Only a run can tell which long steps hold, and so what a refinement must divide."""
+        setups, plain = [self.setup] * len(journeys), replace(self.setup, refinement=1)
+        if self.setup.refinement > 1 and self.equation.on_grid:
+            tried = np.flatnonzero([*map(StepRule(self.equation, plain).long_step, strongest)])
+            held = run(
+                self.equation, [journeys[n] for n in tried.tolist()], strongest[tried], plain, recorders
+            )
+            for n, setup in zip(tried, held, strict=True):
+                setups[n] = replace(setup, refinement=self.setup.refinement)
+        return run(self.equation, journeys, strongest, setups, recorders)
 
     def stream(self, coupling: float, repeat: int = 0) -> np.random.Generator:
         """The start and noise of the run that reaches a coupling, or its ``repeat`` in the list."""

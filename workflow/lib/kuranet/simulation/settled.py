@@ -13,7 +13,6 @@ from kuranet.compute.waves import cosines_and_sines
 from kuranet.model import Model
 from kuranet.simulation.averaging import Run
 from kuranet.simulation.course import Course
-from kuranet.simulation.lanes import run
 from kuranet.simulation.legs import Arrival, Journey
 from kuranet.simulation.memory import require_memory
 from kuranet.simulation.observer import FINE_TURN
@@ -119,7 +118,7 @@ def _sample(
     strongest = np.maximum(couplings, course.couplings[-1] * (course.settings.protocol != "independent"))
     journeys = [partial(journey, coupling) for coupling in couplings.tolist()]
     recorders = observer.recorders | {"locking": locking, "stretches": Stretches()}
-    run(course.equation, journeys, strongest, course.setup, recorders)
+    course.run(journeys, strongest, recorders)
     return [found[coupling] for coupling in couplings.tolist()]
 
 

@@ -20,7 +20,7 @@ from kuranet.simulation.arguments import OF_MODEL, model_from
 from kuranet.simulation.averaging import Run
 from kuranet.simulation.course import Course
 from kuranet.simulation.lanes import run
-from kuranet.simulation.legs import Journey
+from kuranet.simulation.legs import Journey, Setup
 from kuranet.simulation.memory import require_memory
 from kuranet.simulation.recorders.locking import PhaseLocking
 from kuranet.simulation.recorders.order import GlobalOrder
@@ -242,14 +242,16 @@ def simulate_model(
             if progress:
                 progress(len(rows) * count // (len(refinements) * places), count)
 
-    tables, setups = [], [course.setup] * len(paths[settings.protocol])
+    tables, setups = [], list[Setup]()
     for refinement in refinements:
         journeys = [partial(journey, indices, refinement) for indices in paths[settings.protocol]]
-        # From the steps that each journey ended with, or the check might repeat the very same run.
-        finer = [replace(one, refinement=refinement * settings.refinement) for one in setups]
-        setups = run(
-            course.equation, journeys, course.couplings[-len(journeys) :], finer, course.observer.recorders
-        )
+        strongest, recorders = course.couplings[-len(journeys) :], course.observer.recorders
+        if refinement == 1:
+            setups = course.run(journeys, strongest, recorders)
+        else:
+            # From the steps that each journey ended with, or the check might repeat the very same run.
+            halved = [replace(one, refinement=refinement * one.refinement) for one in setups]
+            run(course.equation, journeys, strongest, halved, recorders)
         found = [rows[refinement, index] for index in range(places)]
         tables.append({name: np.array([row.pop(name) for row in found]) for name in list(found[0])})
 

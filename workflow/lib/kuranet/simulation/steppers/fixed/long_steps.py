@@ -1,6 +1,6 @@
 """How long the steps of ``damped`` may be: bounds beforehand, and the error that a run has shown."""
 
-from functools import cache
+import math
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,8 +19,8 @@ TURN = 0.3
 DIFFUSION = 2e-3
 # The step times the mean pull. Under noise it is also at most this many times the effective inputs.
 DECAY, INPUTS = 10.0, 1.5
-# The mean square of a step's error, in radians, and the bias that ``lags`` may give a mean.
-SQUARED_ERROR, BIAS = 2e-4, 2e-4
+# The mean square of a step's error, in radians.
+SQUARED_ERROR = 2e-4
 
 
 class LongSteps:
@@ -36,16 +36,16 @@ class LongSteps:
         assert equation.network.delays is not None
         self.equation, self.delays = equation, equation.network.delays.data
         self.strictness = min((setup.tolerance or TOLERANCE) / TOLERANCE, 1)
-        self.refinement, inputs = setup.refinement, np.where(equation.inputs > 0, equation.inputs, 1)
+        self.linked = equation.inputs + equation.network.matrix.sum(axis=0) > 0
+        inputs = np.where(equation.inputs > 0, equation.inputs, 1)
         # Delays can slow a group from its own frequency down to rest, so the frame turns halfway between.
         self.shift = equation.centre / 2
         self.spans = self._weighed(self.delays)
-        self._guessed = cache(lambda step: self._weighed(np.maximum(step - self.delays, 0)))
         # One over each node's effective number of inputs.
         self.echoes = self._weighed(equation.network.matrix.data) / inputs / inputs
 
     def longest(self, coupling: float) -> float:
-        """Before the run, and apart from ``lags``."""
+        """Before the run, and apart from the ``lag``."""
         equation, noise = self.equation, float(np.max(self.equation.noise))
         rates = (
             (abs(self.shift) + np.abs(equation.detunings).max()) / (TURN * self.strictness ** (1 / 3)),
@@ -54,18 +54,18 @@ class LongSteps:
         )
         return 1 / float(max(rates)) if max(rates) else 0.0
 
-    def lags(self, coupling: float, step: float) -> Vector:
-        """The steps by which each node's rate trails behind, as it reads delays under a step from a guess."""
-        return coupling * self._guessed(step) / (1 + coupling * self.spans)
+    def lag(self, coupling: float, step: float) -> float:
+        """The steps by which a mean node's rate trails, as it reads delays under a step from a guess."""
+        guessed = self._weighed(np.maximum(step - self.delays, 0))
+        return float(np.mean(coupling * guessed / (1 + coupling * self.spans)))
 
-    def excess(self, coupling: float, step: float, errors: Vector, advances: Vector) -> float:
-        """By how much the step is too long, from each node's squared error and advance in a mean step."""
-        # A lag changes no steady state, and so counts only for nodes that slip.
-        bias = np.mean(self.lags(coupling, step) * np.abs(advances - np.median(advances)))
-        allowed = self.strictness / self.refinement
-        return float(
-            max((errors.mean() / (allowed * SQUARED_ERROR)) ** (1 / 4), (bias / (allowed * BIAS)) ** (1 / 3))
-        )
+    def halvings(self, errors: Vector) -> int:
+        """Those that a step needs, from each node's squared error in it. That goes with the fourth power."""
+        return math.ceil(math.log2(max(errors.mean() / (self.strictness * SQUARED_ERROR), 1)) / 4)
+
+    def slipped(self, advances: Vector) -> bool:
+        """Whether nodes have parted. Beats would magnify errors that a locked network forgets."""
+        return bool(np.ptp(advances[self.linked]) > np.pi)
 
     def _weighed(self, values: Vector) -> Vector:
         """Σ_m A_nm times a value for each edge."""

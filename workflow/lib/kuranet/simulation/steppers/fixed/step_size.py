@@ -49,7 +49,7 @@ class StepRule:
         ):
             return 0.0
         step = _power_of_two(step)
-        while step >= least and self.long.lags(coupling, step).mean() > 1:
+        while step >= least and self.long.lag(coupling, step) > 1:
             step /= 2
         step = math.ldexp(step, -self.setup.halvings)
         return step if step >= least else 0.0

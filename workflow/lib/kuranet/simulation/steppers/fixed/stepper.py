@@ -171,7 +171,7 @@ class FixedStepper:
         final = {lane: self._end(lane) for lane in arriving}
         if self.damped is not None:
             for lane, phases in final.items():
-                self.watch.judge(lane, self.clock, self.couplings[lane], phases, self.damped[:, ERROR, lane])
+                self.watch.judge(lane, self.clock, phases, self.damped[:, ERROR, lane])
         if not slots:
             return 0
         if final:

@@ -33,18 +33,15 @@ class Watch:
         self.settling: set[int] = set()
         self.settled: dict[int, tuple[int, NDArray[np.float64]]] = {}
 
-    def judge(
-        self, lane: int, clock: int, coupling: float, phases: NDArray[np.float64], errors: NDArray[np.float64]
-    ) -> None:
+    def judge(self, lane: int, clock: int, phases: NDArray[np.float64], errors: NDArray[np.float64]) -> None:
         """At the end of a leg of long steps. ``errors`` sums each node's since it was last ``settling``."""
-        assert self.rule.long
-        (since, start), setup = self.settled[lane], self.rule.setup
-        steps = max(clock - since, 1)
-        # Slips bias only a mean, and none is taken while settling.
-        advances = (phases - start) / steps * (lane not in self.settling)
-        if (excess := self.rule.long.excess(coupling, self.step, errors / steps, advances)) > 1:
-            self.doomed[lane] = replace(setup, halvings=setup.halvings + math.ceil(math.log2(excess)))
-        if lane in self.settling:
+        (since, start), setup, long = self.settled[lane], self.rule.setup, self.rule.long
+        assert long
+        if lane not in self.settling and long.slipped(phases - start):
+            self.doomed[lane] = replace(setup, shortcuts=False, halvings=0)
+        elif halvings := long.halvings(errors / max(clock - since, 1)):
+            self.doomed[lane] = replace(setup, halvings=setup.halvings + halvings)
+        elif lane in self.settling:
             self.settling.remove(lane)
             errors[:], self.settled[lane] = 0, (clock, phases)
 
