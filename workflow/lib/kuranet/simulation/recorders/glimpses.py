@@ -32,7 +32,8 @@ class Glimpses(Recorder):
         marks = np.floor(tape.times / self.durations * self.count + 0.5)
         for lane, due in enumerate(np.diff(marks, axis=0).T > 0):
             if due.any():
-                self.seen[lane] += list((127 * tape.waves[1:, ..., lane][due]).astype(np.int8))
+                # Copies, so that thinning them frees their memory.
+                self.seen[lane] += map(np.copy, (127 * tape.waves[1:, ..., lane][due]).astype(np.int8))
 
     def end(self, lane: int) -> Any:
         return self.seen[lane]

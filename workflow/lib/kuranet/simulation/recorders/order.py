@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kuranet.compute.compiling import compiled
-from kuranet.compute.simd import like, load, store
+from kuranet.compute.simd import like, load, root, smaller, store
 from kuranet.simulation.legs import Tape
 from kuranet.simulation.recorders.recorder import Recorder
 
@@ -23,7 +23,7 @@ class GlobalOrder(Recorder):
         self.shape, self.fewest = (3 + len(self.sizes),), int(self.sizes[1:].min(initial=len(members)))
 
     def take(self, tape: Tape, weights: NDArray[np.float64]) -> None:
-        totals = np.empty((len(self.sizes) + 1, 2, len(self.width)))
+        totals = np.empty((len(self.sizes), 2, len(self.width)))
         _add_order(tape.waves, tape.times, weights, self.members, self.sizes, totals, self.sums, self.width)
 
     def measures(self, mean: NDArray[np.float64]) -> dict[str, Any]:
@@ -45,27 +45,27 @@ class GlobalOrder(Recorder):
 def _add_order(
     waves: Any, times: Any, weights: Any, members: Any, sizes: Any, totals: Any, sums: Any, lanes: Any
 ) -> None:
-    """``totals`` is room for Σ e^{iθ} of each set, and a last row for the previous R."""
-    pair, nodes = lanes + lanes, len(members)
-    size, zero = len(pair), like(load(totals, 0, pair), 0)
+    """``totals`` is room for Σ e^{iθ} of each set."""
+    pair, nodes, width = lanes + lanes, len(members), len(lanes)
+    size, last = len(pair), like(load(sums, 0, lanes), 0)
     for slot in range(len(waves)):
         for part in range(len(sizes)):
-            store(totals, part * size, zero)
+            store(totals, part * size, like(load(totals, 0, pair), 0))
         for node in range(nodes):
             at = members[node] * size
             store(totals, at, load(totals, at, pair) + load(waves, (slot * nodes + node) * size, pair))
-        for lane in range(len(lanes)):
-            weight, real, imaginary = weights[slot, lane], 0.0, 0.0
-            for part in range(len(sizes)):
-                x, y = totals[part, 0, lane], totals[part, 1, lane]
-                real, imaginary = real + x, imaginary + y
-                if part:
-                    sums[3 + part, lane] += weight * np.sqrt(x * x + y * y) / sizes[part]
-            r = np.sqrt(real * real + imaginary * imaginary) / nodes
-            sums[0, lane] += weight * r
-            sums[1, lane] += weight * r * r
-            if slot and times[slot, lane] > times[slot - 1, lane]:
-                sums[2, lane] += 1
-                jump = r - totals[-1, 0, lane]
-                sums[3, lane] += jump * jump
-            totals[-1, 0, lane] = r
+        weight = load(weights, slot * width, lanes)
+        real = imaginary = like(weight, 0)
+        for part in range(len(sizes)):
+            x, y = load(totals, part * size, lanes), load(totals, part * size + width, lanes)
+            real, imaginary = real + x, imaginary + y
+            if part:
+                at = (3 + part) * width
+                store(sums, at, load(sums, at, lanes) + weight * root(x * x + y * y) / sizes[part])
+        r = root(real * real + imaginary * imaginary) / nodes
+        gap = load(times, slot * width, lanes) - load(times, (slot - (slot > 0)) * width, lanes)
+        moved = smaller(gap * 1e300, 1)  # 0 for a sample that repeats the one before
+        terms = (weight * r, weight * r * r, moved, (r - last) * (r - last) * moved)
+        for row in range(len(terms)):
+            store(sums, row * width, load(sums, row * width, lanes) + terms[row])
+        last = r

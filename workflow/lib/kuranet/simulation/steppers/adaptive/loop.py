@@ -72,9 +72,8 @@ def advance(
     """
     stride = 1 if rules is None else rules.stride
     width, nodes, arrived = len(lanes), layout.nodes // stride, False
-    _on_all_panels(layout, rules, state, step, RESUME, shares, lanes)
-    if fresh:
-        _on_all_panels(layout, rules, state, step, LAST - LAST, shares, lanes)
+    for again in range(1 + fresh):
+        _on_all_panels(layout, rules, state, step, 0 if again else RESUME, shares, lanes)
     for slot in range(limit + 1):
         if len(tape_times):
             store(tape_times, slot * width, load(clocks.times, 0, lanes))
@@ -85,9 +84,8 @@ def advance(
             break
         for lane in range(width):
             _choose(step, clocks, lane)
-        _on_all_panels(layout, rules, state, step, PREPARE, shares, lanes)
-        for stage in range(1, STAGES):
-            _on_all_panels(layout, rules, state, step, stage, shares, lanes)
+        for stage in range(STAGES):
+            _on_all_panels(layout, rules, state, step, stage or PREPARE, shares, lanes)
         for lane in range(width):
             arrived |= _judge(state, step, clocks, nodes, lane)
         _on_all_panels(layout, rules, state, step, COMMIT, shares, lanes)
