@@ -129,3 +129,15 @@ def test_bad_arguments_are_named(change, message):
     arguments = {"frequencies": [0, 1], "couplings": [1], "initial_phases": [0, 0]} | change
     with pytest.raises(InputError, match=message):
         integrate(Network.from_matrix([[0, 1], [1, 0]], rows="targets"), **arguments)
+
+
+@pytest.mark.parametrize(("nodes", "options"), [(300, {}), (600, {"threads": 2}), (300, {"noise": 1e-12})])
+def test_a_lone_coupling_on_a_dense_network_of_signs(nodes, options):
+    """It is summed by strips of rows, and two couplings are not."""
+    rng = np.random.default_rng(0)
+    network = Network.from_matrix(0.3 * rng.choice([1, 1, -1, 0, 0], (nodes, nodes)), rows="targets")
+    frequencies, start = rng.normal(size=(2, nodes))
+    alone, among = (
+        integrate(network, frequencies, some, start, 2.0, **options) for some in ([0.05], [0.05] * 2)
+    )
+    np.testing.assert_allclose(alone[0], among[0], atol=1e-4)

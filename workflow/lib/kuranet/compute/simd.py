@@ -50,6 +50,8 @@ def _coerce(context: Any, builder: Any, value: Any, given: Any, wanted: Vector) 
         return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), wanted.count)(None))
     if given.dtype == wanted.dtype:
         return value
+    if isinstance(given.dtype, types.Integer):
+        return builder.sitofp(value, target)
     return (builder.fpext if wanted.dtype.bitwidth > given.dtype.bitwidth else builder.fptrunc)(value, target)
 
 
@@ -125,6 +127,17 @@ def like(_: Any, model: Any, value: Any) -> Any:
         return _coerce(context, builder, arguments[1], value, model)
 
     return model(model, value), emit
+
+
+@intrinsic
+def interleaved(_: Any, a: Any, b: Any) -> Any:
+    """One vector that takes its lanes from two in turn."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        order = [lane + a.count * second for lane in range(a.count) for second in (0, 1)]
+        return builder.shuffle_vector(*arguments, ir.VectorType(ir.IntType(32), len(order))(order))
+
+    return Vector(a.dtype, 2 * a.count)(a, b), emit
 
 
 @intrinsic

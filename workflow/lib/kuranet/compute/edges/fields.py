@@ -12,13 +12,14 @@ from typing import Any
 import numpy as np
 
 from kuranet.compute.compiling import inlined, lean
-from kuranet.compute.edges.layout import CHUNK, PANEL, Layout
-from kuranet.compute.simd import fma, is_single, like, load, load_four, nearest, store
+from kuranet.compute.edges.layout import CHUNK, PANEL, STRIP, Layout
+from kuranet.compute.simd import fma, interleaved, is_single, like, load, load_four, nearest, store
 
 # Taylor coefficients of sin(πx)/x and cos(πx) in x², highest first. Single precision needs the last 7.
 SINE = np.array([(-1) ** n * pi ** (2 * n + 1) / factorial(2 * n + 1) for n in range(11, -1, -1)])
 COSINE = np.array([(-1) ** n * pi ** (2 * n) / factorial(2 * n) for n in range(11, -1, -1)])
 SINGLE_PRECISION_SKIPS = len(SINE) - 7
+_STRIP = (0,) * STRIP
 
 
 @inlined
@@ -48,6 +49,8 @@ def wave_of_turn(x: Any) -> Any:
 @lean
 def sum_fields(layout: Layout, waves: Any, fields: Any, panel: int, lanes: Any) -> None:
     """Σ_m A_nm e^{iθ_m} for the rows of a panel. Nearly all of the time is spent here."""
+    if _sum_strips(layout.strips, waves, fields, panel):
+        return
     pair = lanes + lanes
     width, sources, weights = len(pair), layout.sources, layout.weights
     zero = like(load(waves, 0, pair), 0)
@@ -73,6 +76,21 @@ def sum_fields(layout: Layout, waves: Any, fields: Any, panel: int, lanes: Any) 
         for slot, total in enumerate((a, b, c, d)):
             at = layout.rows[chunk, slot] * width
             store(fields, at, fma(total, layout.chunk_signs[chunk], load(fields, at, pair)))
+
+
+@inlined
+def _sum_strips(strips: Any, waves: Any, fields: Any, panel: int) -> bool:
+    """The same, if the layout has strips."""
+    if strips is None:
+        return False
+    count, nodes, _ = strips.shape
+    for strip in range(panel * PANEL // STRIP, min((panel + 1) * PANEL // STRIP, count)):
+        real = imaginary = like(load(waves, 0, _STRIP), 0)
+        for node in range(nodes):
+            signs = like(real, load(strips, (strip * nodes + node) * STRIP, _STRIP))
+            real, imaginary = fma(signs, waves[node, 0, 0], real), fma(signs, waves[node, 1, 0], imaginary)
+        store(fields, 2 * strip * STRIP, interleaved(real, imaginary))
+    return True
 
 
 @inlined

@@ -6,6 +6,8 @@ interleaved four at a time into a chunk, which gives the processor four independ
 
 Where all weights are ±w, none is stored: positive and negative edges form separate segments. Real and
 imaginary parts are separated in the same way.
+
+A lone lane fills no vector. So if such weights are dense enough, its vectors run over a strip of rows.
 """
 
 from typing import Any, NamedTuple
@@ -16,6 +18,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from kuranet.compute.compiling import compiled
+from kuranet.compute.simd import aligned
 
 PANEL = 512
 CHUNK = 4
@@ -23,6 +26,8 @@ CHUNK = 4
 TILE_BYTES = (32_768, 1_048_576)
 # Below this mean length, a segment's overhead costs more than the cache saves.
 SHORTEST_SEGMENT = 16
+# The rows of a strip, and the least share of all pairs with an edge, at which strips also pay with AVX2.
+STRIP, DENSE = 64, 0.2
 
 
 class Layout(NamedTuple):
@@ -37,6 +42,7 @@ class Layout(NamedTuple):
     rows: NDArray[np.uint32]  # CHUNK for each chunk
     sources: NDArray[Any]  # padded with node N, whose sine and cosine stay 0
     weights: NDArray[Any]  # empty if all are ±1
+    strips: NDArray[np.int8] | None  # (strips, nodes, STRIP): the signs, in place of the chunks
 
     def work(self) -> NDArray[np.int64]:
         """The cost of all panels before each one, and of all, in edges. A node costs about as much as 20."""
@@ -87,6 +93,7 @@ def arrange(matrix: sparse.csr_array, dtype: np.dtype[Any], lanes: int) -> Layou
     used = chunk_lengths > 0
     panel, group, _ = np.nonzero(used)
     second_part = group % kinds == 1
+    dense = nodes > 4 * STRIP and matrix.nnz >= DENSE * nodes**2
     imaginary_rows = panels * PANEL if lagged else 0
     first_row = panel * PANEL + second_part * imaginary_rows
     return Layout(
@@ -99,7 +106,15 @@ def arrange(matrix: sparse.csr_array, dtype: np.dtype[Any], lanes: int) -> Layou
         rows=(order.reshape(slots.shape)[used] + first_row[:, None]).astype(np.uint32),
         sources=sources,
         weights=placed,
+        strips=_strips(matrix) if lanes == 1 and not weights.size and dense else None,
     )
+
+
+def _strips(matrix: sparse.csr_array) -> NDArray[np.int8]:
+    nodes, edges = matrix.shape[0], matrix.tocoo()
+    strips = aligned((-(-nodes // STRIP), nodes, STRIP), np.int8)
+    strips[edges.row // STRIP, edges.col, edges.row % STRIP] = np.sign(edges.data)
+    return strips
 
 
 def _tile_count(nodes: int, row_length: float, bytes_per_node: int) -> int:

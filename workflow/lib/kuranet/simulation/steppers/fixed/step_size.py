@@ -44,11 +44,9 @@ class StepRule:
 
     def long_step(self, coupling: float) -> float:
         """That of ``damped``, before refinement; or 0 where it would gain too little."""
-        if not self.long or (step := self.long.longest(coupling)) < (
-            least := GAIN * _power_of_two(self.longest(coupling))
-        ):
+        if not (self.long and (longest := self.long.longest(coupling))):
             return 0.0
-        step = _power_of_two(step)
+        step, least = _power_of_two(longest), GAIN * _power_of_two(self.longest(coupling))
         while step >= least and self.long.lag(coupling, step) > 1:
             step /= 2
         step = math.ldexp(step, -self.setup.halvings)

@@ -210,7 +210,9 @@ class FixedStepper:
             lambda at, found: np.copyto(phases[at], found.phases),
         )
         setup = replace(self.setup, shortcuts=False, window=0.0, halvings=0)
-        short = FixedStepper(self.equation, self.strongest[lane : lane + 1], setup)
+        arguments = (self.equation, self.strongest[lane : lane + 1], setup)
+        FixedStepper.passes(*arguments)  # whose history must fit too
+        short = FixedStepper(*arguments)
         first = {"duration": stops.times[-1], "random": deepcopy(leg.random), "max_steps": np.inf}
         short.begin(0, replace(leg, **first, stops=stops))
         while not short.arrival(0):
@@ -227,12 +229,8 @@ class FixedStepper:
             steps = 1
             self._prepare_early_step(before + 1)
         kicks = self.kicks.ahead() if before >= 0 else self.kicks.block
-        steps, ahead = (
-            min(steps, len(kicks) or steps),
-            [places[stops.done :] for stops, places in self.stops.values()],
-        )
-        clocks = np.zeros(0, np.int64)
-        if ahead:
+        steps, clocks = min(steps, len(kicks) or steps), np.zeros(0, np.int64)
+        if ahead := [places[stops.done :] for stops, places in self.stops.values()]:
             next_stop = math.ceil(min(places[0] for places in ahead))
             steps = min(steps, max(STOPPED_VALUES // self.state.phases.size, next_stop - before))
             reached = [places[: places.searchsorted(before + steps, "right")] for places in ahead]
