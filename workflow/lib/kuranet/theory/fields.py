@@ -17,6 +17,7 @@ from kuranet.theory.steps import Floats, States
 BATCH_ENTRIES = 2**19  # lanes times nodes, which bounds the memory of a sweep
 BATCH_LANES = 32
 COMPILED_EDGES = 50_000  # for fewer, loading the compiled product takes longer than it saves
+COMPILED_DEGREE = 25  # below it, laying out the vectors costs more than the edges save
 
 
 class Inputs:
@@ -55,7 +56,7 @@ class Inputs:
 
     @cached_property
     def _product(self) -> Callable[[States], States]:
-        if self.matrix.nnz >= COMPILED_EDGES:
+        if self.matrix.nnz >= max(COMPILED_EDGES, COMPILED_DEGREE * self.matrix.shape[0]):
             from kuranet.compute.edges.product import Product
 
             return Product(self.matrix)
