@@ -96,20 +96,6 @@ def test_it_is_refused_where_it_does_not_hold(analyze, tmp_path):
     assert not (tmp_path / "out" / "results" / "tables").exists()
 
 
-def test_unasked_it_takes_only_the_realizations_that_are_brief(analyze, monkeypatch, tmp_path):
-    monkeypatch.setattr(pair, "BRIEF", 0)
-    printed = analyze("--realizations 2 --record none --duration 5 --transient 0")
-    assert "solved for 1 of the 2 realizations" in printed
-    curves = open_results(tmp_path / "out").order_parameter
-    assert curves.groupby("method")["realization"].max()[["pair", "simulation"]].tolist() == [0, 1]
-    # Uncoupled nodes keep their random start, so each realization has an R of its own.
-    beside = curves.query("method == 'simulation' and realization == 0 and coupling == 0")
-    assert (
-        f"{np.hypot(beside['global_r'], beside['metastability']).item():.3f}"
-        in printed.split("By the pair")[1]
-    )
-
-
 def test_a_finished_run_is_answered_without_snakemake_until_a_file_goes(analyze, monkeypatch, tmp_path):
     first = analyze("--theory-only --no-pair --config {0}/few.yaml")
     with monkeypatch.context() as patch:

@@ -1,6 +1,6 @@
 """Whether ``analyze`` solves the pair theory, whose time grows as N³."""
 
-from math import ceil, prod
+from math import prod
 from typing import Any
 
 from kuranet.checks.limits import PAIR_NODES
@@ -9,8 +9,8 @@ from kuranet.errors import InputError
 from kuranet.pipeline.resources import pair_seconds
 from kuranet.theory.registry import why_not
 
-# Seconds on one core: for the first realization, and for all that are solved unasked if that is more.
-CHEAP, BRIEF = 20, 6
+# Seconds on one core, for the whole run.
+CHEAP = 100
 
 
 def name_pair(
@@ -37,24 +37,18 @@ def require_pair(subject: Subject) -> None:
 
 
 def add_pair_if_cheap(example: dict[str, Any], subject: Subject, couplings: int) -> list[str]:
-    """Returns a note if its cost alone leaves it out of some realizations, or of all."""
+    """Returns a note if its cost alone leaves it out."""
     settings, model = subject.settings, subject.model
     if "pair" in settings.theories or _why_not(subject):
         return []
-    solves = couplings * prod(len(set(one.values)) for one in settings.sweep)
-    seconds = solves * pair_seconds(model.network.nodes, bool(model.noise))
-    wanted = example.get("realizations", settings.realizations)
-    if seconds > CHEAP:
-        return [
-            f"The pair theory is left out, as its {solves * wanted:,} solves would take about "
-            f"{ceil(seconds * wanted / 60):,} min on one core. Add --pair, or give fewer --couplings."
-        ]
-    example["theories"] = [*settings.theories, "pair"]
-    if (count := max(int(BRIEF / seconds), 1)) >= wanted:
+    solves = couplings * example.get("realizations", settings.realizations)
+    solves *= prod(len(set(one.values)) for one in settings.sweep)
+    if (seconds := solves * pair_seconds(model.network.nodes, bool(model.noise))) <= CHEAP:
+        example["theories"] = [*settings.theories, "pair"]
         return []
-    example["pair_realizations"] = count
     return [
-        f"To save time, the pair theory is solved for {count} of the {wanted} realizations; --pair takes all."
+        f"The pair theory is left out, as its {solves:,} solves would take about {seconds / 60:,.0f} min"
+        " on one core. Add --pair, or give fewer --realizations or --couplings."
     ]
 
 

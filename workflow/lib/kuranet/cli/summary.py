@@ -17,7 +17,6 @@ from kuranet.report.stability import has_stability, weakest_table
 from kuranet.store.quantities import listed, sentence
 from kuranet.store.results import Results, open_results
 from kuranet.store.tables import branches, set_measures, within_validity
-from kuranet.store.tables import summarize as summarize_curves
 
 WIDTH = 110
 FIRST_FEW = 3
@@ -120,10 +119,7 @@ def _by_pair(results: Results) -> Iterator[str]:
         return
     table = _axis(rows).assign(R=_cells(rows, "rms_r"))
     if results.simulated:
-        # The theory may have fewer realizations than the simulation.
-        curves = results.order_parameter
-        same = summarize_curves(curves[curves["realization"] < rows["realizations"].max()])
-        table["simulated R"] = _cells(same[same["method"] == "simulation"], "rms_r", flagged=False)
+        table["simulated R"] = _cells(summary[summary["method"] == "simulation"], "rms_r", flagged=False)
     headings = {"second_group": "second group", "connectivity_correlation": "correlation"}
     for measure, heading in (headings | _set_headings(results)).items():
         if present(rows, f"{measure}_mean"):

@@ -180,7 +180,6 @@ class Example(Swept, Shared):
     spectrum: bool = False
     node_table: bool | None = None
     importance: bool = False
-    pair_realizations: PositiveInt | None = None
     record: Record | None = None
     sets: Sets | None = None
     connectivity: Connectivity | None = None
@@ -231,8 +230,6 @@ class Example(Swept, Shared):
                 "sets and connectivity are compared with the simulation, which is turned off, or with the "
                 "pair theory, which is not among the theories"
             )
-        if self.pair_realizations and "pair" not in self.theories:
-            raise ValueError("pair_realizations needs the pair theory, which is not among the theories")
         if (self.spectrum or self.importance) and any(one.key.startswith(WIRING) for one in self.sweep):
             raise ValueError("spectrum and importance describe one network, but the sweep changes it")
         if self.node_table is None:

@@ -283,14 +283,12 @@ class Graph:
         return (self.node_table() if table == "nodes" else self.joined_table(table)).outputs["output"]
 
     def _curves(self, name: str, chosen: Callable[[str], bool], *further: str) -> list[str]:
-        paired = set(self._realizations(name, self.plan.examples[name].pair_realizations or 0))
         return [
             (self.theory(name, at, method) if method in THEORIES else self.simulation(name, at)).outputs[
                 "output"
             ]
             for at, variant in self._realizations(name)
             for method in filter(chosen, self.plan.methods(variant, *further))
-            if method != "pair" or (at, variant) in paired
         ]
 
     def _realizations(self, name: str, count: int = 0) -> list[tuple[str, str]]:

@@ -54,7 +54,7 @@ def captioned_pictures(results: Results) -> Iterator[Picture]:
     """All that may apply. Drawing one says whether the run has what it needs."""
     first, best, summary = results.first, results.best_theory, results.summary
     simulated, count = results.simulated, summary["realizations"].max()
-    by_pair = max(summary["realizations"][summary["method"] == "pair"], default=0)
+    by_pair = (summary["method"] == "pair").any()
     errors = "".join(f" {text}" for text in describe_branch_errors(results))
     if results.swept and len(summary[results.swept].drop_duplicates()) > 1:
         yield Picture(
@@ -72,7 +72,6 @@ def captioned_pictures(results: Results) -> Iterator[Picture]:
         + (f" Lines are {theory_name(best)}." if best else "")
         + when(by_pair and best != "pair", " For the root mean square of R, they are the pair theory.")
         + when(count > 1, f" Values are means of {count} realizations{bars}.")
-        + when(0 < by_pair < count, f" The pair theory's are of only {by_pair}.")
         + errors,
     )
     compared = not first.ranking.empty

@@ -90,10 +90,6 @@ def _sweep(results: Results) -> Iterator[str]:
             " locking, and the root of the mean of C is the root mean square of |Σ_n exp iθ_n| / N over time."
             " The second group is the second largest eigenvalue of C, over N."
         )
-        if (solved := summary["realizations"][summary["method"] == "pair"].max()) < summary[
-            "realizations"
-        ].max():
-            yield f"It was solved for only {counted(solved, 'realization')}."
 
 
 def _simulation(results: Results, settings: Mapping[str, Any], runs: Any) -> Iterator[str]:
