@@ -11,9 +11,9 @@ subjects:
 fit: {search: simulation, couplings: [0.5, 0.6, 0.7, 0.8, 0.9], noises: [0.1], duration: 240, transient: 10}
 examples:
   stiff:  # takes long steps
-    network: {family: regular, nodes: 20, degree: 10}
+    network: {family: spatial, nodes: 20, degree: 10}
     frequencies: {distribution: gaussian, centre: 20, width: 1}
-    delays: {value: 0.005}
+    delays: {mean: 0.005}
     noise: 0.1
     couplings: {unit: absolute, values: [150]}
     simulation: {start: equal, transient: 2, duration: 2}

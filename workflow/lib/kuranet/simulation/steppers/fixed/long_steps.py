@@ -1,6 +1,7 @@
 """How long the steps of ``damped`` may be: bounds beforehand, and the error that a run has shown."""
 
 import math
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +22,12 @@ DIFFUSION = 2e-3
 DECAY, INPUTS = 10.0, 1.5
 # The mean square of a step's error, in radians.
 SQUARED_ERROR = 2e-4
+# Disturbances that turn by this many radians a step must shrink by this factor a hop, within so many hops.
+BAND, FADING, HOPS = (1.5, 6.0), 0.87, 60
+# In steps. Longer delays have too many rates to try, and count as ringing.
+LONGEST_DELAY = 500
+# By step, since every stepper of a run asks again.
+_RINGING: WeakKeyDictionary[Equation, dict[float, bool]] = WeakKeyDictionary()
 
 
 class LongSteps:
@@ -45,7 +52,7 @@ class LongSteps:
         self.echoes = self._weighed(equation.network.matrix.data) / inputs / inputs
 
     def longest(self, coupling: float) -> float:
-        """Before the run, and apart from the ``lag``."""
+        """Before the run, and apart from what the step ``follows``."""
         equation, noise = self.equation, float(np.max(self.equation.noise))
         rates = (
             (abs(self.shift) + np.abs(equation.detunings).max()) / (TURN * self.strictness ** (1 / 3)),
@@ -54,10 +61,15 @@ class LongSteps:
         )
         return 1 / float(max(rates)) if max(rates) else 0.0
 
-    def lag(self, coupling: float, step: float) -> float:
-        """The steps by which a mean node's rate trails, as it reads delays under a step from a guess."""
+    def follows(self, coupling: float, step: float) -> bool:
+        """Whether the step suits the network's short delays and its loops."""
+        # Delays under a step are read from a guess. A mean node's rate may trail by a step for that.
         guessed = self._weighed(np.maximum(step - self.delays, 0))
-        return float(np.mean(coupling * guessed / (1 + coupling * self.spans)))
+        if np.mean(coupling * guessed / (1 + coupling * self.spans)) > 1:
+            return False
+        if step not in (known := _RINGING.setdefault(self.equation, {})):
+            known[step] = self._rings(step)
+        return not known[step]
 
     def halvings(self, errors: Vector) -> int:
         """Those that a step needs, from each node's squared error in it. That goes with the fourth power."""
@@ -66,6 +78,32 @@ class LongSteps:
     def slipped(self, advances: Vector) -> bool:
         """Whether nodes have parted. Beats would magnify errors that a locked network forgets."""
         return bool(np.ptp(advances[self.linked]) > np.pi)
+
+    def _rings(self, step: float) -> bool:
+        """Whether some loop returns a fast disturbance in phase and nearly whole, as with one common delay.
+
+        A step's small error would then decide how such ringing fades, or make it grow. At the rate ν, a hop
+        multiplies by P = k A e^{-iντ} / (k ΣA + iν), here at the strongest k that the step allows. Powers of
+        (1 + P) / 2 shrink unless P has an eigenvalue near 1, and cost far less than an eigensolver.
+        """
+        matrix, inputs = self.equation.network.matrix, self.equation.inputs
+        coupling, random = DECAY / (step * inputs.mean()), np.random.default_rng(0)
+        longest = np.sqrt(self._weighed(self.delays**2) / np.where(inputs > 0, inputs, 1)).max()
+        if longest > LONGEST_DELAY * step:
+            return True
+        turned = matrix.astype(complex)
+        for rate in np.arange(BAND[0] / step, BAND[1] / step, 1 / max(longest, 2 * step)):
+            turned.data = matrix.data * np.exp(-1j * rate * self.delays)
+            gains = 1 / (inputs + 1j * rate / coupling)
+            waves = np.exp(2j * np.pi * random.random(len(inputs)))
+            for _ in range(HOPS):
+                waves = (waves + gains * (turned @ waves)) / (2 * FADING)
+                # Each mode starts at about 1.
+                if np.vdot(waves, waves).real < 0.01:
+                    break
+            else:
+                return True
+        return False
 
     def _weighed(self, values: Vector) -> Vector:
         """Σ_m A_nm times a value for each edge."""

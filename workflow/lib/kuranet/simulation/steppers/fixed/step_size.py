@@ -47,7 +47,7 @@ class StepRule:
         if not (self.long and (longest := self.long.longest(coupling))):
             return 0.0
         step, least = _power_of_two(longest), GAIN * _power_of_two(self.longest(coupling))
-        while step >= least and self.long.lag(coupling, step) > 1:
+        while step >= least and not self.long.follows(coupling, step):
             step /= 2
         step = math.ldexp(step, -self.setup.halvings)
         return step if step >= least else 0.0
