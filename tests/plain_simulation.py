@@ -73,7 +73,8 @@ class Plain:
         Those are the rule's two, and θ' of the nodes that have inertia.
         """
         ages, orders, kept = np.rint(self.delays / self.step).astype(int), self.orders, len(past)
-        layers = {age: (self.weights * (ages == age)).T + 0j for age in np.unique(ages)}
+        distinct = np.unique(ages)
+        layers = np.array([[(self.weights * (ages == age)).T + 0j] for age in distinct])
         phases = np.concatenate([past, np.empty((round(time / self.step), *past.shape[1:]))])
         waves, size = np.exp(1j * orders * past[:, None]), np.sqrt(2 * self.noise * self.step)
         if states is None:
@@ -86,7 +87,7 @@ class Plain:
             own[0] = np.exp(1j * phases[now])
             for h in range(1, len(own)):
                 own[h] = own[h - 1] * own[0]
-            fields = sum(waves[(now - age) % kept] @ layer for age, layer in layers.items()) * own.conj()
+            fields = (waves[(now - distinct) % kept] @ layers).sum(axis=0) * own.conj()
             moment, changes = clock + (now + 1 - kept) * self.step, np.empty_like(states)
             force, changes[:2] = self.rates(coupling, moment, phases[now], states[:2], fields)
             force = force + kick / self.step
