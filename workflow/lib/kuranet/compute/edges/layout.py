@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 
 import numba
 import numpy as np
+from numba.core.codegen import get_host_cpu_features
 from numpy.typing import NDArray
 from scipy import sparse
 
@@ -26,8 +27,10 @@ CHUNK = 4
 TILE_BYTES = (32_768, 1_048_576)
 # Below this mean length, a segment's overhead costs more than the cache saves.
 SHORTEST_SEGMENT = 16
-# The rows of a strip, and the least share of all pairs with an edge, at which strips also pay with AVX2.
-STRIP, DENSE = 64, 0.2
+# The rows of a strip. Their sums fill eight registers: fewer would wait for each other, and more spill.
+STRIP = 64 if "+avx512f" in get_host_cpu_features() else 32
+# Strips pay beyond this many nodes, and from this share of all pairs with an edge.
+FEW_NODES, DENSE = 256, 0.25
 
 
 class Layout(NamedTuple):
@@ -93,7 +96,7 @@ def arrange(matrix: sparse.csr_array, dtype: np.dtype[Any], lanes: int) -> Layou
     used = chunk_lengths > 0
     panel, group, _ = np.nonzero(used)
     second_part = group % kinds == 1
-    dense = nodes > 4 * STRIP and matrix.nnz >= DENSE * nodes**2
+    dense = nodes > FEW_NODES and matrix.nnz >= DENSE * nodes**2
     imaginary_rows = panels * PANEL if lagged else 0
     first_row = panel * PANEL + second_part * imaginary_rows
     return Layout(
