@@ -15,4 +15,6 @@ if [[ " $* " =~ \ (brain|fit)\  && -z ${BRAIN_PEERS_PYTHON-} ]]; then
     "$BRAIN_PEERS_PYTHON" -m pip install --quiet --requirement envs/brain-peers.txt
 fi
 export OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1 PYTHONPATH=tests:.venv/peers
+# An installed package has its bytecode, so a checkout must be allowed to keep its own.
+unset PYTHONDONTWRITEBYTECODE
 exec python -m benchmarks "$@"

@@ -79,6 +79,7 @@ def brain_map(race):
         run(root, out, *MAP, *TIMES, "--mean-delay", "0,1ms,12ms")
     race.run("The noisy map", 1, *MAP, *TIMES)
     old, new = map(simulated_order, race.outs.values())
+    show([{"The same with --pair, s": run(checkouts()["now"], race.folder / "pair", *MAP, *TIMES, "--pair")}])
     run(
         checkouts()["now"],
         race.folder / "seed",

@@ -1,5 +1,7 @@
 """What ``analyze`` does with the pair theory."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -103,3 +105,13 @@ def test_a_finished_run_is_answered_without_snakemake_until_a_file_goes(analyze,
         assert analyze("--theory-only --no-pair --config {0}/few.yaml") == first
     (page := tmp_path / "out" / "results" / "report.html").unlink()
     assert analyze("--theory-only --no-pair --config {0}/few.yaml") == first and page.exists()
+
+
+def test_delays_count_towards_its_cost(analyze, monkeypatch):
+    monkeypatch.setattr("kuranet.cli.runner.Run.execute", lambda run, **_: None)
+    monkeypatch.setattr(pair, "CHEAP", 0)
+    minutes = [
+        int(re.search(r"about (\d+) min", analyze(f"--realizations 10000 {flags}").replace(",", ""))[1])
+        for flags in ("", "--delay 0.01")
+    ]
+    assert minutes[1] > 3 * minutes[0] > 0

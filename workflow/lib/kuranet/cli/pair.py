@@ -43,7 +43,8 @@ def add_pair_if_cheap(example: dict[str, Any], subject: Subject, couplings: int)
         return []
     solves = couplings * example.get("realizations", settings.realizations)
     solves *= prod(len(set(one.values)) for one in settings.sweep)
-    if (seconds := solves * pair_seconds(model.network.nodes, bool(model.noise))) <= CHEAP:
+    seconds = solves * pair_seconds(model.network.nodes, bool(model.noise), model.network.delayed)
+    if seconds <= CHEAP:
         example["theories"] = [*settings.theories, "pair"]
         return []
     return [

@@ -27,10 +27,11 @@ def threads(plan: Plan, example: str) -> int:
     return min(1 + int(plan.survey(example).edges // EDGES_PER_THREAD), MOST_THREADS)
 
 
-def pair_seconds(nodes: int, noisy: bool) -> float:
+def pair_seconds(nodes: int, noisy: bool, delayed: bool = False) -> float:
     """The usual time of the pair theory at one coupling. Noise saves most of Newton's steps."""
     size = nodes / 100
-    return float(0.005 + 0.055 * size**2.7 if noisy else 0.02 + 0.28 * size**4.2)
+    seconds = float(0.005 + 0.055 * size**2.7 if noisy else 0.02 + 0.28 * size**4.2)
+    return 4 * seconds if delayed else seconds  # on a brain at 40 Hz, as the delays near a period
 
 
 def fit_threads(plan: Plan) -> int:
@@ -129,7 +130,9 @@ def _work(plan: Plan, stage: str, name: str) -> tuple[float, float]:
         case "pair":
             count = max(couplings, len(example.record.couplings) if example.record else 0)
             # A solve that stalls takes some five times the usual steps.
-            return nodes**2 * (1000 + 120 * count), 10 * count * pair_seconds(nodes, noisy=False)
+            return nodes**2 * (1000 + 120 * count), 10 * count * pair_seconds(
+                nodes, False, found.traits.delayed
+            )
         case "trials" | "kicks":
             assert example.stability
             study = example.stability
