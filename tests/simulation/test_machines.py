@@ -33,6 +33,14 @@ weights = np.zeros((3, 1))
 share_time(np.array([[0.0], [0.0], [4.0]]), weights)
 print(*weights[:, 0], "loaded" if share_time.stats.cache_hits else "compiled")
 """
+DENSE_SIGNS = """
+import numpy as np
+from kuranet import Network, record
+
+rng = np.random.default_rng(0)
+network = Network.from_matrix(rng.choice([0, 1, 1, -1], (300, 300)), rows="targets")
+print(record(network, rng.normal(size=300), 0.05, [0, 1]).phases[-1].tolist())
+"""
 
 
 def output(code, **variables):
@@ -46,6 +54,11 @@ def test_no_bit_depends_on_the_blas_kernel_or_numpys_simd_level():
     if not features:
         pytest.skip("NumPy has only its baseline here")
     assert output(TABLES) == output(TABLES, OPENBLAS_CORETYPE="Nehalem", NPY_DISABLE_CPU_FEATURES=features)
+
+
+def test_code_compiled_for_any_processor_serves_one_with_narrower_vectors(tmp_path):
+    shared = {"NUMBA_CACHE_DIR": tmp_path, "NUMBA_CPU_NAME": "generic"}
+    assert output(DENSE_SIGNS, **shared) == output(DENSE_SIGNS, **shared, NUMBA_ENABLE_AVX=0)
 
 
 @pytest.mark.parametrize("suffix", ["nbi", "nbc"])

@@ -129,10 +129,9 @@ def _work(plan: Plan, stage: str, name: str) -> tuple[float, float]:
             ), 6e-6 * visits * couplings
         case "pair":
             count = max(couplings, len(example.record.couplings) if example.record else 0)
+            usual = pair_seconds(nodes, noisy=False, delayed=found.traits.delayed)
             # A solve that stalls takes some five times the usual steps.
-            return nodes**2 * (1000 + 120 * count), 10 * count * pair_seconds(
-                nodes, False, found.traits.delayed
-            )
+            return nodes**2 * (1000 + 120 * count), 10 * count * usual
         case "trials" | "kicks":
             assert example.stability
             study = example.stability

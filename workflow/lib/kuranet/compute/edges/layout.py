@@ -27,8 +27,10 @@ CHUNK = 4
 TILE_BYTES = (32_768, 1_048_576)
 # Below this mean length, a segment's overhead costs more than the cache saves.
 SHORTEST_SEGMENT = 16
+# Those that numba compiles for and files its cache under, so that cached code meets the layout it expects.
+_FEATURES = get_host_cpu_features() if numba.config.CPU_FEATURES is None else numba.config.CPU_FEATURES
 # The rows of a strip. Their sums fill eight registers: fewer would wait for each other, and more spill.
-STRIP = 64 if "+avx512f" in get_host_cpu_features() else 32
+STRIP = 64 if "+avx512f" in _FEATURES else 32
 # Strips pay beyond this many nodes, and from this share of all pairs with an edge.
 FEW_NODES, DENSE = 256, 0.25
 
