@@ -10,6 +10,7 @@ import tempfile
 from collections import Counter
 from contextlib import chdir
 from functools import reduce
+from html import unescape
 from pathlib import Path
 
 import pandas as pd
@@ -150,3 +151,14 @@ class Project:
     def assert_same_numbers(self, other):
         for name in ("order_parameter", "summary", "networks", "nodes"):
             pd.testing.assert_frame_equal(self.table(name), other.table(name), check_exact=True)
+
+
+def opening_of(results):
+    """The text that a report opens with, once it is seen to have the form that all reports share."""
+    page = Path(results, "report.html").read_text()
+    form = (
+        "<main>\n<header>\n<h1>.*</h1>\n<p>(.*)</p>\n((?:<aside>.*</aside>\n)*)<figure>.*</figure>\n</header>"
+    )
+    answer, warnings = (unescape(re.sub("<.*?>", "", part.replace("<sub>", "_"))) for part in re.search(form, page).groups())
+    assert len(re.findall(r"\.( |$)", answer)) <= 3, answer
+    return f"{answer}\n{warnings}"

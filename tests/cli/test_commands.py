@@ -78,6 +78,7 @@ def test_odd_names_measured_frequencies_and_the_node_table(kuranet, tmp_path):
         "--absolute",
         "--realizations",
         1,
+        "--verbose",
     )
     assert "No dpt:" in text
     nodes = table(out, "nodes").query("method == 'simulation' and coupling == 2").set_index("node").loc[names]

@@ -10,7 +10,7 @@ import pytest
 
 import kuranet as library
 import plain_brain as plain
-from project import ROOT
+from project import ROOT, opening_of
 
 QUICK = "--couplings 0.1,0.3,0.6 --noise 0.04 --duration 300 --transient 50"
 DECIMAL = r"\d+\.\d+"
@@ -48,7 +48,8 @@ def test_a_cohort_survives_bad_subjects_and_a_new_one_costs_only_itself(command,
     assert {path.name for path in folder.iterdir()} == {"data", "out"}
     assert len([*folder.glob("out/results/subjects/*/fits.parquet")]) == 4
     page = (results.folder / "report.html").read_text()
-    assert page.count("<img") == 3
+    assert page.count("<img") == 4
+    assert "untimed" in opening_of(results.folder)
     assert "&lt;b&gt;&#x27;é" in page
     assert "<b>'é" not in page
     assert "untimed" in page
@@ -68,7 +69,7 @@ def test_a_cohort_survives_bad_subjects_and_a_new_one_costs_only_itself(command,
     printed = command(line)
     assert {path.parent.name for path, _ in written().items() - before.items()} == {"late", "new"}
     assert library.open_results("out").fits.subject.tolist() == ["late", ODD, "007", "new"]
-    assert library.answer(library.open_results("out"))[0] in printed
+    assert library.answer(library.open_results("out"))[0] in " ".join(printed.split())
 
 
 def test_the_manuals_subject_prints_what_the_page_shows_and_is_not_replaced_unasked(kuranet, command):
@@ -86,6 +87,7 @@ def test_the_manuals_subject_prints_what_the_page_shows_and_is_not_replaced_unas
     )
     assert best.total_coupling_low <= total <= best.total_coupling_high
     assert best.noise_low <= noise <= best.noise_high
+    assert "several times too low" in opening_of("fit/results")
     assert "another input" in command("fit data/weights.npy --bold data/0.npy --tr 1 --out fit", status=2)
 
 

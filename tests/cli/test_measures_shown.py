@@ -21,7 +21,7 @@ def beat(command, inputs, tmp_path):
             tmp_path / "out",
         )
         flags = "--hertz --duration 99.8 --record 0,1 --absolute --couplings 0,1 --realizations 1"
-        return command(f"analyze {flags}", *files, *more), open_results(tmp_path / "out")
+        return command(f"analyze --verbose {flags}", *files, *more), open_results(tmp_path / "out")
 
     return run
 
@@ -65,7 +65,7 @@ def test_a_map_records_the_very_state_of_its_tables(command, real_networks, tmp_
 def test_a_map_over_the_noise_prints_each_column_with_its_own_k(command, inputs, tmp_path):
     (tmp_path / "noise.yaml").write_text("examples: {network: {sweep: {key: noise, values: [0.1, 2]}}}")
     files = (inputs / "triangle.csv", "--config", tmp_path / "noise.yaml", "--out", tmp_path / "out")
-    printed = command("analyze --couplings 1,3 --duration 20 --record none", *files)
+    printed = command("analyze -v --couplings 1,3 --duration 20 --record none", *files)
     couplings = open_results(tmp_path / "out").summary.query("method == 'simulation' and k_over_kc == 3")
     weak, strong = (f"{k:.4g}" for k in couplings["coupling"])
     assert weak != strong

@@ -31,7 +31,7 @@ def analyze(command, tmp_path):
 
     def run(flags, **options):
         files = "{0}/edges.csv --frequencies {0}/rates.csv --out {0}/out"
-        line = f"analyze {files} --absolute --couplings 0,0.2,30 --realizations 1 {flags}"
+        line = f"analyze {files} --absolute --couplings 0,0.2,30 --realizations 1 --verbose {flags}"
         return " ".join(command(line.format(tmp_path), **options).split())
 
     return run

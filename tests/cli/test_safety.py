@@ -96,7 +96,7 @@ def test_force_does_not_remove_its_own_input(command, results):
 def test_the_old_answer_is_not_printed_under_new_settings(command, results):
     text = command(f"analyze a.csv --out out {SMALL} --noise 2", "--snakemake=--until simulation")
     assert "D = 2" in text
-    assert "Simulated local order" not in text and "report.html" not in text
+    assert "global order R" not in text and "report.html" not in text
     assert "no answer yet" in text
     assert "Simulated local order" in command(f"analyze a.csv --out out {SMALL} --noise 2")
 

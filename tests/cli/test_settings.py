@@ -97,7 +97,7 @@ def test_a_setting_that_cannot_take_effect_is_refused(command, folder, line, mes
 
 def test_an_overlay_beats_the_defaults_and_a_flag_beats_the_overlay(planned, folder):
     (folder / "more.yaml").write_text("frequencies: {distribution: lorentzian, width: 3}\nrealizations: 2\n")
-    text, example = planned("pair.csv --config more.yaml")
+    text, example = planned("pair.csv --config more.yaml --verbose")
     assert (example.frequencies.distribution, example.frequencies.width, example.realizations) == (
         "lorentzian",
         3,
@@ -112,7 +112,7 @@ def test_an_overlay_beats_the_defaults_and_a_flag_beats_the_overlay(planned, fol
 @pytest.mark.parametrize("absolute", ["", "--absolute"])
 def test_the_default_sweep_runs_from_zero_past_full_locking(planned, inputs, absolute):
     files = (inputs / "chain_grid.csv", "--frequencies", inputs / "chain_grid_power.csv")
-    text, example = planned(f"--undirected {absolute}", *files)
+    text, example = planned(f"--undirected --verbose {absolute}", *files)
     unit = 1 if absolute else float(text.split("Critical coupling k_c")[1].split()[0])
     couplings = example.couplings.values
     assert couplings[0] == 0 and 2.5 < couplings[-1] * unit < 10

@@ -9,7 +9,7 @@ import pytest
 
 import kuranet as library
 from kuranet.compute.seeds import derive_seed
-from project import ROOT
+from project import ROOT, opening_of
 
 GRID = "stability lines.csv --undirected --frequencies power.csv --out out"
 
@@ -40,7 +40,7 @@ def test_the_tables_are_the_functions_and_more_trials_cost_only_themselves(comma
     assert named in printed
     assert library.answer(results)[0].startswith(named)
     page = (results.folder / "report.html").read_text()
-    assert '<img alt="Basin stability"' in page
+    assert named in opening_of(results.folder)
     assert "<td>&lt;b&gt;</td>" in page
     assert (results.folder / "figures" / "network_stability.png").exists()
     assert "another input or command" in command(GRID.replace("stability", "analyze"), status=2)

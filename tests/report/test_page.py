@@ -12,6 +12,7 @@ import pytest
 from defusedxml.ElementTree import fromstring
 
 from kuranet.report import answer, write_report
+from project import opening_of
 
 BROWSER = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
 FLAGS = (
@@ -22,11 +23,12 @@ FLAGS = (
 FRAMES = """<iframe src="report.html" width="360"></iframe><iframe src="report.html" width="1200"></iframe>
 <script>onload = () => document.body.textContent = JSON.stringify([0, 1].map(index => {
   const page = frames[index].document, root = page.documentElement;
-  const hidden = page.querySelector("details img");
+  const hidden = page.querySelector("details table"), first = page.images[0].getBoundingClientRect();
   const visible = [hidden.checkVisibility()];
   hidden.closest("details").querySelector("summary").click();
   return {overflow: root.scrollWidth - root.clientWidth, visible: [...visible, hidden.checkVisibility()],
     drawn: [...page.images].map(image => image.naturalWidth > 0), title: page.querySelector("h1").textContent,
+    onFirstScreen: first.bottom <= 740 && first.width >= 300,
     active: page.querySelectorAll("script, i, a").length};
 }))</script>"""
 
@@ -41,6 +43,7 @@ def page(brain, tmp_path_factory):
 def test_the_page_has_the_answer_and_the_command(brain, page):
     text = unescape(re.sub("</?sub>", lambda tag: "_" * (tag[0] == "<sub>"), page.read_text()))
     assert all(paragraph in text for paragraph in answer(brain))
+    assert opening_of(page.parent).splitlines() == answer(brain, short=True)
     assert "<pre>kuranet analyze 'a<b.csv' --out study</pre>" in re.sub("</?span>", "", text)
 
 
@@ -48,7 +51,7 @@ def test_names_stay_text_in_the_page_and_in_its_pictures(page):
     text = page.read_text()
     assert not re.search(r"<script|<img src=x|<i>|<b>from|[\x00-\x09\x0b-\x1f]", text)
     pictures = [fromstring(b64decode(data)) for data in re.findall(r'base64,([^"]*)', text)]
-    for labels in (" ".join(pictures[index].itertext()) for index in (3, -1)):
+    for labels in (" ".join(pictures[index].itertext()) for index in (-3, -1)):
         assert all(name in labels for name in ("<script>", r"$\bad{$", r"bell\x07", "_脳&"))
 
 
@@ -77,6 +80,7 @@ def test_a_browser_shows_the_page_wide_and_narrow(page, tmp_path):
         timeout=180,
         check=True,
     )
-    expected = {"overflow": 0, "visible": [False, True], "drawn": [True] * 8, "active": 0}
+    expected = {"overflow": 0, "visible": [False, True], "drawn": [True] * 11, "active": 0}
+    expected["onFirstScreen"] = True
     found = json.loads(unescape(re.search("<body>(.*)</body>", shown.stdout)[1]))
     assert found == [expected | {"title": "Synchronization on <img src=x>.csv"}] * 2

@@ -45,7 +45,9 @@ def main() -> None:
 
 def command_line() -> str:
     """For the report to repeat."""
-    return shlex.join(["kuranet", *(word for word in sys.argv[1:] if word != "--force")])
+    return shlex.join(
+        ["kuranet", *(word for word in sys.argv[1:] if word not in ("--force", "--verbose", "-v"))]
+    )
 
 
 def _is_repeated() -> bool:

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import numpy as np
 
-from kuranet.cli.flags import Typed, keys_of, sweep_of, with_flags, with_units
-from kuranet.cli.inspect import describe
+from kuranet.cli.flags import Typed, keys_of, point_of, sweep_of, with_flags, with_units
+from kuranet.cli.inspect import briefly, describe
 from kuranet.cli.numbers import parse_list
 from kuranet.cli.options import (
     Cores,
@@ -17,6 +17,7 @@ from kuranet.cli.options import (
     Overlay,
     Profile,
     Text,
+    Verbose,
     takes_input,
     under,
     without_none,
@@ -49,6 +50,13 @@ def analyze(
         list[str] | None,
         _sweep("KEY=LIST", "Map a number of the model against the coupling, as noise=0:1:5. Up to twice."),
     ] = None,
+    at: Annotated[
+        list[str] | None,
+        _sweep(
+            "KEY=X,...",
+            "Where a map's details are taken, as mean-delay=8ms,k=2. [default: where most happens]",
+        ),
+    ] = None,
     hysteresis: Annotated[
         bool, _sweep(None, "Go up the couplings and then down, and compare the two ways.", "--hysteresis")
     ] = False,
@@ -80,6 +88,7 @@ def analyze(
     overlay: Overlay = None,
     extra: Extra = "",
     force: Force = False,
+    verbose: Verbose = False,
 ) -> None:
     """Simulate a network and solve every theory that applies, giving a report, tables and a figure.
 
@@ -117,12 +126,26 @@ def analyze(
     )
     if sweep:
         flags["sweep"] = [*flags.get("sweep", ()), *(sweep_of(text, flags) for text in sweep)]
+    if at:
+        flags["details_at"] = point_of(",".join(at), flags)
     if theory_only and (unused := [*flags.get("simulation", ()), *["record"] * bool(flags.get("record"))]):
         raise InputError(
             f"--{unused[0].replace('_', '-')} needs the simulation, which --theory-only turns off"
         )
     given.typed.update(with_units(declared))
-    _run(given, flags, seed, out, overlay, pair, cores=cores, profile=profile, extra=extra, force=force)
+    _run(
+        given,
+        flags,
+        seed,
+        out,
+        overlay,
+        pair,
+        verbose,
+        cores=cores,
+        profile=profile,
+        extra=extra,
+        force=force,
+    )
 
 
 def _run(
@@ -132,6 +155,7 @@ def _run(
     out: Path,
     overlay: Path | None,
     pair: bool | None,
+    verbose: bool,
     **how: Any,
 ) -> None:
     # These load slowly, and --help should not wait for them.
@@ -161,7 +185,7 @@ def _run(
         example["couplings"], notes = sweep, notes + remarks
     if sweep["unit"] == "critical" and not found.reference_coupling:
         raise InputError(f"{found.no_onset}. Add --absolute to give the couplings as k itself.")
-    if found.no_onset and found.reference_coupling:
+    if found.no_onset and sweep["unit"] == "critical":
         network = subject.model.network
         terms = " and ".join(["lags"] * network.lagged + ["delays"] * network.delayed)
         stand_in = f"the k_c without {terms}" if terms else "k0 over the real part of λ"
@@ -171,14 +195,14 @@ def _run(
     if subject.model.rules and "importance" not in asked:
         example["importance"] = False  # It rests on k_c and on the plain model's locked state.
     if "realizations" not in asked:
-        mapped = any(len(set(one.values)) > 1 for one in subject.settings.sweep)
-        example["realizations"] = 1 if mapped else REALIZATIONS
+        example["realizations"] = 1 if subject.settings.mapped else REALIZATIONS
     if subject.settings.simulate and "record" not in asked:
         example["record"] = {"couplings": recorded_couplings(sweep, found.reference_coupling)}
+        example["record"] |= {"details": True} if subject.settings.mapped else {}
     if pair is None and "theories" not in asked:
         notes += add_pair_if_cheap(example, subject, len(sweep["values"]))
 
-    run.tell(subject, describe(given, subject), notes)
+    run.tell(subject, (describe if verbose else briefly)(given, subject), notes)
     if subject.settings.simulate and (subject.settings.dynamics or subject.model.inertia.any()):
         _try_model(
             subject,
@@ -187,7 +211,7 @@ def _run(
     if run.execute(**how):
         from kuranet.cli.summary import summarize
 
-        print(summarize(run.results, EXAMPLE, subject.model, run.current()))
+        print(summarize(run.results, run.current(), verbose, subject.model))
 
 
 def _try_model(subject: "Subject", couplings: Any) -> None:

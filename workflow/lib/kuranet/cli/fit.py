@@ -16,6 +16,7 @@ from kuranet.cli.options import (
     Overlay,
     Profile,
     Text,
+    Verbose,
     takes_input,
     under,
     without_none,
@@ -81,6 +82,7 @@ def fit(
     overlay: Overlay = None,
     extra: Extra = "",
     force: Force = False,
+    verbose: Verbose = False,
 ) -> None:
     """Find the coupling, noise and delay at which the model's functional connectivity (FC) best fits a scan.
 
@@ -120,7 +122,7 @@ def fit(
     if subjects is None:
         _check_now(run)
     if run.execute(cores=cores, profile=profile, extra=extra, force=force):
-        _summarize(run)
+        _summarize(run, verbose)
 
 
 def _shared(given: Input, tr: str | None) -> dict[str, Any]:
@@ -191,14 +193,11 @@ def _check_now(run: "Run") -> None:
         print(f"That takes {wait}.", flush=True)
 
 
-def _summarize(run: "Run") -> None:
-    from kuranet.report.fits import describe_fits, failures
+def _summarize(run: "Run", verbose: bool) -> None:
+    from kuranet.cli.summary import summarize
+    from kuranet.report.fits import failures
     from kuranet.store.results import open_results
 
-    if "tables" not in run.current():
-        return  # Snakemake was asked for only some targets.
-    results = open_results(run.results)
-    print("", *describe_fits(results), sep="\n")
-    print(f"\nReport  {run.results / 'report.html'}\nTable   {run.results / 'tables' / 'fits.parquet'}")
-    if failed := failures(results):
+    print(summarize(run.results, current := run.current(), verbose))
+    if current and (failed := failures(open_results(run.results))):
         raise InputError("\n".join(map(printable, failed)))

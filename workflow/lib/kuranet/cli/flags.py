@@ -13,6 +13,7 @@ from kuranet.checks.settings import Setting
 from kuranet.cli.numbers import UNITS, parse_list
 from kuranet.errors import InputError
 from kuranet.readers.options import file_and_part
+from kuranet.store.focus import COUPLING_COLUMNS
 from kuranet.store.keys import KEYS, column_of, flag_of
 from kuranet.terms import SECTIONS
 
@@ -88,6 +89,31 @@ def sweep_of(text: str, flags: Mapping[str, Any]) -> dict[str, Any]:
     word, equals, values = text.partition("=")
     if not equals:
         raise InputError(f"--sweep must look like noise=0,0.1,0.2 or forcing.strength=0:2:9, not {text!r}")
+    key = _key_of(word, flags)
+    section, _, name = key.partition(".")
+    given = flags.get(section)
+    whole = not name or getattr(SECTIONS.get(section), "one_form", False)
+    if given is not None and (whole or name in given):
+        raise InputError(f"--sweep {word} and another flag both set {key}; give only one")
+    units = _units(key) if key in KEYS else {}
+    return {"key": key, "values": parse_list(f"--sweep {word}", values, units, signed=True)}
+
+
+def point_of(text: str, flags: Mapping[str, Any]) -> dict[str, float]:
+    """The config's ``details_at`` for ``--at KEY=X,KEY=X``, whose keys are those of ``--sweep``, or k."""
+    found = {}
+    for word, equals, value in (part.strip().partition("=") for part in text.split(",")):
+        key = {"k": "coupling", "k/k_c": "k_over_kc"}.get(word, word)
+        key = key if key in COUPLING_COLUMNS else _key_of(word, flags)
+        values = equals and parse_list(f"--at {word}", value, _units(key) if key in KEYS else {}, signed=True)
+        if not values or len(values) > 1 or column_of(key) in found:
+            raise InputError(f"--at takes one value for each key, as mean-delay=8ms,k=2, not {text!r}")
+        found[column_of(key)] = float(values[0])
+    return found
+
+
+def _key_of(word: str, flags: Mapping[str, Any]) -> str:
+    """The config key for itself, for the name of a flag, or for a parameter of the rule."""
     names = {"--centre": "frequencies.centre", "--width": "frequencies.width"}
     names |= {
         flag: key
@@ -96,15 +122,7 @@ def sweep_of(text: str, flags: Mapping[str, Any]) -> dict[str, Any]:
         if one.kind in (float, int)
     }
     key = names.get("--" + word.replace("_", "-"), word)
-    if "dynamics" in flags and "." not in key and key not in KEYS:
-        key = f"dynamics.{key}"
-    section, _, name = key.partition(".")
-    given = flags.get(section)
-    whole = not name or getattr(SECTIONS.get(section), "one_form", False)
-    if given is not None and (whole or name in given):
-        raise InputError(f"--sweep {word} and another flag both set {key}; give only one")
-    units = _units(key) if key in KEYS else {}
-    return {"key": key, "values": parse_list(f"--sweep {word}", values, units, signed=True)}
+    return f"dynamics.{key}" if "dynamics" in flags and "." not in key and key not in KEYS else key
 
 
 def with_units(typed: Typed) -> dict[str, str | None]:

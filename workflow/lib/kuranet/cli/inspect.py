@@ -42,17 +42,13 @@ def inspect(given: Input, as_json: Annotated[bool, Option("--json", help="Print 
 
 def describe(given: Input, subject: "Subject", onset: bool = True) -> str:
     """The inspection as text, with the units and conventions in force; or without all about the ``onset``."""
-    from kuranet.store.quantities import term_sentences
-
     settings, model, found = subject.settings, subject.model, subject.found
     network, reading = model.network, model.network.reading
-    per_time = "a second" if settings.frequencies.hertz else "per unit of time"
     eigenvalue = _number(found.leading_eigenvalue)
     if imaginary := found.leading_eigenvalue_imag:
         sign = "±" if not network.lagged else "+" if imaginary > 0 else "-"
         eigenvalue += f" {sign} {abs(imaginary):.6g}i"
     scaling = NORMALIZATIONS.get(settings.normalize or "", "not normalized")
-    sentences = term_sentences(settings.model_dump(mode="json"), [sweep.column for sweep in settings.sweep])
     rows: dict[str, object] = {
         "File": f"{given.path} ({reading.format})",
         "Nodes": found.nodes,
@@ -64,18 +60,13 @@ def describe(given: Input, subject: "Subject", onset: bool = True) -> str:
         "Repeated edges merged": reading.merged_edges or None,
         "Negative edges": _share(found.negative_share) if found.negative_share else None,
         "Mean length of an edge": None if network.lengths is None else f"{network.mean_length:.5g}",
-        "Frequencies": _frequencies(subject),
-        "Noise": f"D = {model.noise:g} rad² {per_time} (σ = {sqrt(2 * model.noise):.4g})"
-        if model.noise
-        else None,
-        **{term.name.title(): sentences[term.name] for term in model.terms if term.title != "noise"},
-        "Delays": _delays(subject),
+        **_model(subject),
     }
     of_onset = {
         "Leading eigenvalue": eigenvalue,
         "Critical coupling k_c": _number(found.critical_coupling),
         "Mean-field coupling k_mf": _number(found.mean_field_coupling),
-        "Unit of k": f"radians {per_time}, for a weight of 1; not divided by N",
+        "Unit of k": f"radians {_per_time(subject)}, for a weight of 1; not divided by N",
         "Inputs of a typical node": f"{found.median_inputs:g} (effectively {found.effective_inputs:.3g})",
         "Nodes without input": found.nodes_without_input,
         "Separate parts": found.weak_components,
@@ -90,6 +81,39 @@ def describe(given: Input, subject: "Subject", onset: bool = True) -> str:
     remarks = [f"Note: {note}" for note in subject.notes + found.notes * onset]
     remarks += [f"Warning: {text}" for text in found.warnings * onset]
     return "\n".join(map(printable, lines + [""] * bool(remarks) + remarks))
+
+
+def briefly(given: Input, subject: "Subject") -> str:
+    """What was read, and the notes on it: all that shows whether a file was understood."""
+    reading, found = subject.model.network.reading, subject.found
+    weights = f"weights from {reading.weight}" if reading.weight else "every weight 1"
+    weights += f", then {NORMALIZATIONS[name]}" if (name := subject.settings.normalize) else ""
+    lines = [
+        f"{given.path} ({reading.format}): {found.nodes} nodes, {found.edges} directed edges; "
+        f"{reading.orientation}; {weights}.",
+        *(f"{name}: {text.removesuffix('.')}." for name, text in _model(subject).items() if text),
+        *(f"Note: {note}" for note in subject.notes),
+    ]
+    return "\n".join(map(printable, lines))
+
+
+def _model(subject: "Subject") -> dict[str, str | None]:
+    from kuranet.store.quantities import term_sentences
+
+    settings, model, per_time = subject.settings, subject.model, _per_time(subject)
+    sentences = term_sentences(settings.model_dump(mode="json"), [sweep.column for sweep in settings.sweep])
+    return {
+        "Frequencies": _frequencies(subject),
+        "Noise": f"D = {model.noise:g} rad² {per_time} (σ = {sqrt(2 * model.noise):.4g})"
+        if model.noise
+        else None,
+        **{term.name.title(): sentences[term.name] for term in model.terms if term.title != "noise"},
+        "Delays": _delays(subject),
+    }
+
+
+def _per_time(subject: "Subject") -> str:
+    return "a second" if subject.settings.frequencies.hertz else "per unit of time"
 
 
 def _advice(found: "Inspection") -> str | None:

@@ -40,6 +40,7 @@ Profile = Annotated[str | None, running("NAME", "A Snakemake profile: slurm, lap
 Overlay = Annotated[Path | None, running("FILE", "A YAML file of further config keys.", "--config")]
 Extra = Annotated[str, running("'ARGS'", "Further arguments for Snakemake.", "--snakemake")]
 Force = Annotated[bool, running(None, "Replace the results of another input in DIR.", "--force")]
+Verbose = Annotated[bool, running(None, "Print the numbers and the whole answer too.", "--verbose", "-v")]
 Text = str | None
 Number = float | None
 

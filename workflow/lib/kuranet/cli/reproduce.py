@@ -33,4 +33,12 @@ def reproduce(
 
     run = Run(out, read_config(WORKFLOW / "config" / "quick.yaml") if quick else {}, overlay)
     if run.execute(targets or [], cores, profile, extra, force):
+        if not targets and run.plan.config.claims and run.current():
+            from kuranet.store.results import open_results
+
+            verdicts = open_results(run.results).claims["verdict"].value_counts()
+            counts = ", ".join(f"{verdict} {count}" for verdict, count in verdicts.items())
+            print(
+                f"The paper's {verdicts.sum()} statements: {counts}. Each is in {run.results / 'claims.md'}."
+            )
         print(f"Results: {run.results}")

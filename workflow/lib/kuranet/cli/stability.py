@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from kuranet.cli.flags import Typed, keys_of, with_flags, with_units
-from kuranet.cli.inspect import describe
+from kuranet.cli.inspect import briefly, describe
 from kuranet.cli.numbers import long_wait
 from kuranet.cli.options import (
     Cores,
@@ -14,6 +14,7 @@ from kuranet.cli.options import (
     Out,
     Overlay,
     Profile,
+    Verbose,
     takes_input,
     under,
 )
@@ -39,6 +40,7 @@ def stability(
     overlay: Overlay = None,
     extra: Extra = "",
     force: Force = False,
+    verbose: Verbose = False,
 ) -> None:
     """Kick each node of a locked grid many times, and rank the nodes by how often it locks again.
 
@@ -52,11 +54,17 @@ def stability(
     """
     flags = keys_of(declared) | given.keys
     given.typed.update(with_units(declared))
-    _run(given, flags, seed, out, overlay, cores=cores, profile=profile, extra=extra, force=force)
+    _run(given, flags, seed, out, overlay, verbose, cores=cores, profile=profile, extra=extra, force=force)
 
 
 def _run(
-    given: Input, flags: dict[str, Any], seed: int | None, out: Path, overlay: Path | None, **how: Any
+    given: Input,
+    flags: dict[str, Any],
+    seed: int | None,
+    out: Path,
+    overlay: Path | None,
+    verbose: bool,
+    **how: Any,
 ) -> None:
     # These load slowly, and --help should not wait for them.
     from kuranet.analysis.operating_point import operating_point
@@ -84,7 +92,7 @@ def _run(
         )
     matrix, study = subject.model.network.matrix, subject.settings.stability
     notes += [_DIRECTED] * bool((abs(matrix) != abs(matrix).T).nnz)
-    run.tell(subject, describe(given, subject, onset=False), notes)
+    run.tell(subject, describe(given, subject, onset=False) if verbose else briefly(given, subject), notes)
     if study and not subject.settings.sweep:
         # Refusals need not wait for the workflow.
         with forewarning():
@@ -98,4 +106,4 @@ def _run(
     if run.execute(**how):
         from kuranet.cli.summary import summarize
 
-        print(summarize(run.results, EXAMPLE, subject.model, run.current()))
+        print(summarize(run.results, run.current(), verbose))

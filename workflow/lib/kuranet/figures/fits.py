@@ -6,11 +6,12 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
+from matplotlib.image import AxesImage
 from matplotlib.ticker import LogLocator, NullFormatter
 
 from kuranet.errors import InputError, NotApplicableError
 from kuranet.figures.pictures import COLOURS, STYLE, WIDTH, short
-from kuranet.figures.style import GREY, letter, styled
+from kuranet.figures.style import GREY, legend_below, letter, styled
 from kuranet.fitting.verdict import amount
 from kuranet.store.results import Results
 
@@ -63,19 +64,25 @@ def plot_fit(results: Results, subject: str | None = None) -> Figure:
     return figure
 
 
+def draw_matrix(axes: Axes, regions: pd.DataFrame, which: str) -> AxesImage:
+    """The "measured" or the "simulated" FC, on a colour scale that serves both."""
+    matrices, pairs = _matrices(regions), np.triu_indices(len(regions), 1)
+    reach, ends = max(np.abs(one[pairs]).max() for one in matrices.values()), (0.5, len(regions) + 0.5)
+    axes.set(xlabel="region")
+    return axes.imshow(matrices[which], "RdBu_r", vmin=-reach, vmax=reach, extent=(*ends, *ends[::-1]))
+
+
+def _matrices(regions: pd.DataFrame) -> dict[str, np.ndarray]:
+    return {name: np.stack(regions[name].tolist()) for name in ("measured", "simulated")}
+
+
 def _draw_connectivity(panels: list[Axes], regions: pd.DataFrame) -> None:
-    measured, simulated = (np.stack(regions[name].tolist()) for name in ("measured", "simulated"))
-    pairs = np.triu_indices(len(measured), 1)
-    reach = max(np.abs(measured[pairs]).max(), np.abs(simulated[pairs]).max())
-    for axes, matrix in zip(panels, (measured, simulated), strict=False):
-        ends = (0.5, len(matrix) + 0.5)
-        image = axes.imshow(matrix, "RdBu_r", vmin=-reach, vmax=reach, extent=(*ends, *ends[::-1]))
-        axes.set(xlabel="region")
+    draw_matrix(panels[0], regions, "measured")
+    image = draw_matrix(panels[1], regions, "simulated")
     panels[1].tick_params(labelleft=False)
     panels[1].figure.colorbar(image, cax=panels[1].inset_axes((1.04, 0, 0.05, 1)))
-    panels[2].plot(
-        measured[pairs], simulated[pairs], ".", color=COLOURS[0], ms=2, mew=0, alpha=0.4, rasterized=True
-    )
+    values = (matrix[np.triu_indices(len(regions), 1)] for matrix in _matrices(regions).values())
+    panels[2].plot(*values, ".", color=COLOURS[0], ms=2, mew=0, alpha=0.4, rasterized=True)
     panels[2].axline((0, 0), slope=1, color=GREY, linewidth=0.6)
     panels[2].set(xlabel="measured", ylabel="simulated", box_aspect=1)
     letter(panels, ["Measured FC", "Simulated FC", "Each pair"])
@@ -126,23 +133,30 @@ def plot_cohort(results: Results) -> Figure:
     --------
     >>> plot_cohort(open_results("cohort")).savefig("cohort.pdf")  # doctest: +SKIP
     """
-    fits = _fits(results).sort_values("correlation")
-    places, named = np.arange(len(fits)), len(fits) <= MOST_NAMED
+    fits = _fits(results)
     with styled(STYLE):
         figure = Figure((WIDTH, 1.3 + 0.18 * min(len(fits), MOST_NAMED)), layout="constrained")
         panels = list(figure.subplots(1, 2, sharex=True, sharey=True))
-        for axes, prefix in zip(panels, ("", "test_"), strict=True):
-            model, weights, size = fits[f"{prefix}correlation"], fits[f"{prefix}baseline"], 5 if named else 2
-            axes.hlines(places, weights, model, color="#bbbbbb", linewidth=0.8)
-            axes.plot(weights, places, "o", color=GREY, mfc="white", ms=size, label="weights alone")
-            errors = None if prefix else fits["scatter"]
-            axes.errorbar(model, places, xerr=errors, fmt="o", color=COLOURS[0], ms=size, label="model")
-            axes.set(xlabel="correlation with the measured FC", ylim=(-0.7, len(fits) - 0.3))
-        names = [short(name, 20) for name in fits["subject"]]
-        panels[0].set_yticks(places if named else [], names * named, parse_math=False)
-        letter(panels, ["The whole scan", "Data unseen by the search"])
-        figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=2)
+        letter(
+            panels, [draw_cohort(axes, fits, bool(unseen), MOST_NAMED) for unseen, axes in enumerate(panels)]
+        )
+        legend_below(figure, 2)
     return figure
+
+
+def draw_cohort(axes: Axes, fits: pd.DataFrame, unseen: bool, most_named: int) -> str:
+    """One panel of that. Returns its title."""
+    fits, prefix = fits.sort_values("correlation"), "test_" * unseen
+    places, named = np.arange(len(fits)), len(fits) <= most_named
+    model, weights, size = fits[f"{prefix}correlation"], fits[f"{prefix}baseline"], 5 if named else 2
+    axes.hlines(places, weights, model, color="#bbbbbb", linewidth=0.8)
+    axes.plot(weights, places, "o", color=GREY, mfc="white", ms=size, label="weights alone")
+    errors = None if unseen else fits["scatter"]
+    axes.errorbar(model, places, xerr=errors, fmt="o", color=COLOURS[0], ms=size, label="model")
+    axes.set(xlabel="correlation with the measured FC", ylim=(-0.7, len(fits) - 0.3))
+    names = [short(name, 20) for name in fits["subject"]]
+    axes.set_yticks(places if named else [], names * named, parse_math=False)
+    return "Data unseen by the search" if unseen else "The whole scan"
 
 
 def _fits(results: Results) -> pd.DataFrame:

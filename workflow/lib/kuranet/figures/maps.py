@@ -9,12 +9,14 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
+from matplotlib.image import AxesImage
+from matplotlib.patheffects import withStroke
 
 from kuranet.errors import InputError
-from kuranet.figures.overview import error_note, order_measures
-from kuranet.figures.style import GREY, RELATIVE, Sheet
+from kuranet.figures.overview import error_note
+from kuranet.figures.style import GREY, RELATIVE, SHORT_DASH, Sheet
 from kuranet.store.quantities import conventions, number, sentence
-from kuranet.store.tables import DOWNWARD, within_validity
+from kuranet.store.tables import DOWNWARD, order_measures, within_validity
 
 DEFAULT_MEASURES = (
     "global_r",
@@ -37,50 +39,69 @@ def parameter_map(sheet: Sheet) -> Figure:
     simulation = ["simulation"] * bool((summary["method"] == "simulation").any())
     theory = sheet.theories[:1] or sheet.theories_of("rms_r", [])
     methods = {measure: simulation + sheet.theories_of(measure, theory) for measure in measures}
-    across, up = np.unique(summary[x]), np.unique(summary[y])
     rows = summary[summary["method"].isin({name for row in methods.values() for name in row})]
-    rows = rows.assign(column=np.searchsorted(across, rows[x]), row=np.searchsorted(up, rows[y]))
-    if "omega_mean" in rows:
-        rows["omega_mean"] = rows["omega_mean"].where(
-            (rows["method"] == "simulation") | (rows["r_mean"] > INCOHERENT)
-        )
     note = " ".join([*fixed, *conventions(sheet.options.get("settings") or {}, sheet.swept), _key(rows)])
     if error := sheet.theories and error_note(sheet, "global_r"):
         note += f" In R: {' '.join(error.split())}."
     figure, panels = _grid(sheet, len(measures), len(simulation + theory), note)
     for measure, (*row, bar) in zip(measures, panels, strict=True):
-        values = sheet.units.shown(measure, rows[f"{measure}_mean"])
-        look: dict[str, Any] = {"cmap": COLOURS.get(measure, "viridis"), "norm": _scale(measure, values)}
-        image = None
-        for axes, method in zip(row, methods[measure], strict=True):
-            own = rows[rows["method"] == method]
-            if values[own.index].isna().all() or (method, measure) == ("pair", "global_r"):
-                axes.set_axis_off()
-                axes.text(0.5, 0.5, "Not given by\nthis theory", ha="center", va="center", color=GREY)
-                continue
-            grid = np.full((len(up), len(across)), np.nan)
-            grid[own["row"], own["column"]] = values[own.index]
-            image = axes.imshow(grid, origin="lower", aspect="auto", interpolation="nearest", **look)
-            unsettled = own[own["converged"] < own["realizations"]]
-            axes.plot(
-                unsettled["column"],
-                unsettled["row"],
-                "o",
-                mfc="white",
-                mec="black",
-                ms=2.4 if grid.size > 200 else 4,
-                mew=0.4,
-            )
-            axes.set(title=sheet.line(method)["label"], facecolor="#dddddd")
-            _ticks(sheet, axes.xaxis, x, across)
-            _ticks(sheet, axes.yaxis, y, up)
-            axes.yaxis.label.set_visible(axes is row[0])
-        if image is None:
-            bar.set_axis_off()
-        else:
+        if image := _draw_row(sheet, dict(zip(methods[measure], row, strict=True)), rows, x, y, measure):
             figure.colorbar(image, cax=bar).set_label(fill(sheet.units.label(measure), 20), parse_math=False)
             bar.ticklabel_format(axis="y", useOffset=False)
+        else:
+            bar.set_axis_off()
     return figure
+
+
+def draw_map(sheet: Sheet, axes: Axes, method: str, measure: str) -> None:
+    """One panel of that, with its colour bar."""
+    summary, x, y, fixed = _plane(sheet)
+    if image := _draw_row(sheet, {method: axes}, summary[summary["method"] == method], x, y, measure):
+        axes.figure.colorbar(image, ax=axes, pad=0.03).ax.ticklabel_format(axis="y", useOffset=False)
+    axes.set_title(
+        "\n".join([sheet.units.label(measure), *(fill(text, 40) for text in fixed)]), parse_math=False
+    )
+
+
+def _draw_row(
+    sheet: Sheet, panels: dict[str, Axes], rows: pd.DataFrame, x: str, y: str, measure: str
+) -> AxesImage | None:
+    """A panel for each method, on one colour scale. Returns None if none gives the measure."""
+    across, up = np.unique(rows[x]), np.unique(rows[y])
+    rows = rows.assign(column=np.searchsorted(across, rows[x]), row=np.searchsorted(up, rows[y]))
+    values = sheet.units.shown(measure, rows[f"{measure}_mean"])
+    if measure == "omega":
+        values = values.where((rows["method"] == "simulation") | (rows["r_mean"] > INCOHERENT))
+    look: dict[str, Any] = {"cmap": COLOURS.get(measure, "viridis"), "norm": _scale(measure, values)}
+    image = None
+    for rank, (method, axes) in enumerate(panels.items()):
+        own = rows[rows["method"] == method]
+        if values[own.index].isna().all() or (method, measure) == ("pair", "global_r"):
+            axes.set_axis_off()
+            axes.text(0.5, 0.5, "Not given by\nthis theory", ha="center", va="center", color=GREY)
+            continue
+        grid = np.full((len(up), len(across)), np.nan)
+        grid[own["row"], own["column"]] = values[own.index]
+        image = axes.imshow(grid, origin="lower", aspect="auto", interpolation="nearest", **look)
+        unsettled, size = own[own["converged"] < own["realizations"]], 2.4 if grid.size > 200 else 4
+        axes.plot(unsettled["column"], unsettled["row"], "o", mfc="white", mec="black", ms=size, mew=0.4)
+        if (focus := sheet.options.get("focus")) is not None:
+            _mark(
+                axes, np.abs(across - focus[x]).argmin(), np.abs(up - focus[y]).argmin(), x not in sheet.swept
+            )
+        axes.set(title=sheet.line(method)["label"], facecolor="#dddddd")
+        _ticks(sheet, axes.xaxis, x, across)
+        _ticks(sheet, axes.yaxis, y, up)
+        axes.yaxis.label.set_visible(not rank)
+    return image
+
+
+def _mark(axes: Axes, column: np.intp, row: np.intp, whole_row: bool) -> None:
+    """The point of the details, and the row that their curves follow. White on black shows on any colour."""
+    look: dict[str, Any] = {"color": "white", "path_effects": [withStroke(linewidth=2.2, foreground="black")]}
+    for edge in (row - 0.5, row + 0.5) if whole_row else ():
+        axes.axhline(edge, linewidth=0.5, color="white", linestyle=SHORT_DASH)
+    axes.plot(column, row, "o", mfc="none", ms=10, mew=1.2, clip_on=False, **look)
 
 
 def _grid(sheet: Sheet, rows: int, columns: int, note: str) -> tuple[Figure, list[list[Axes]]]:
@@ -129,8 +150,9 @@ def _plane(sheet: Sheet) -> tuple[pd.DataFrame, str, str, list[str]]:
         held, value = still.popitem()
         other = swept[swept[0] == held]
         return summary, coupling, other, [sentence(f"at {sheet.units.place({held: value})}")]
-    wanted = sheet.options.get("k_over_kc")
+    wanted, focus = sheet.options.get("k_over_kc"), sheet.options.get("focus")
     distance = -summary[coupling] if wanted is None else (summary["k_over_kc"] - wanted).abs()
+    distance = distance if focus is None else (summary[coupling] - focus[coupling]).abs()
     if distance.isna().any():
         raise InputError("k_over_kc cannot choose the map's coupling, as this example has no k_c")
     summary = summary.loc[distance.groupby([summary[name] for name in ("method", *swept)]).idxmin()]

@@ -18,6 +18,7 @@ from kuranet.store.tables import (
     beside_simulation,
     branch_errors,
     branches,
+    order_measures,
     within_validity,
 )
 from kuranet.theory.registry import UPWARD_ERROR
@@ -48,14 +49,6 @@ def overview(sheet: Sheet) -> Figure:
             draw_errors(sheet, panels[-1])
         letter(panels, titles + ["Error of each theory"] * int(compared))
     return figure
-
-
-def order_measures(summary: pd.DataFrame) -> list[str]:
-    """r, and R and the entrainment if the run has them. The pair theory's R has a panel of its own."""
-    others = summary[summary["method"] != "pair"]
-    known = others.dropna(axis=1, how="all")
-    further = [name for name in ("global_r", "entrainment") if f"{name}_mean" in known]
-    return ["r"] * (not others.empty) + further + ["rms_r"] * (len(others) < len(summary))
 
 
 def draw_measure(sheet: Sheet, axes: Axes, measure: str, theories: list[str]) -> None:

@@ -13,15 +13,15 @@ from matplotlib.figure import Figure
 
 from kuranet.errors import NotApplicableError, printable
 from kuranet.figures.maps import parameter_map
-from kuranet.figures.overview import coupling_axis, draw_errors, draw_measure, order_measures
+from kuranet.figures.overview import coupling_axis, draw_errors, draw_measure
 from kuranet.figures.style import GREY, Sheet, styled
-from kuranet.store.quantities import number
+from kuranet.store.quantities import MOST_NODES, MOST_SETS, number
 from kuranet.store.results import Results
-from kuranet.store.tables import SET_R, set_measures
+from kuranet.store.tables import SET_R, order_measures, set_measures
 
 STYLE = {"screen": True, "font_size": 9, "column_width": 3.4, "dpi": 120}
 WIDTH = 6.8
-MOST_NODES, MOST_SETS, MOST_RECORDINGS, MOST_RANKED = 200, 8, 4, 10
+MOST_RECORDINGS, MOST_RANKED = 4, 10
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", GREY)
 
 
@@ -295,13 +295,14 @@ def plot_map(results: Results, measures: list[str] | None = None) -> Figure:
     --------
     >>> plot_map(open_results("study"), ["r", "locked_share"]).savefig("map.pdf")  # doctest: +SKIP
     """
-    if not (sheet := _sheet(results, measures=measures)).swept:
+    if not (sheet := sheet_of(results, measures=measures)).swept:
         raise NotApplicableError("this run swept no parameter but the coupling")
     with styled(STYLE):
         return parameter_map(sheet)
 
 
-def _sheet(results: Results, **options: Any) -> Sheet:
+def sheet_of(results: Results, **options: Any) -> Sheet:
+    """What the results' pictures are drawn from."""
     style = STYLE | {"colours": results.provenance.get("config", {}).get("style", {}).get("colours", {})}
     swept = [column for column in results.swept if column not in results.selection]
     options |= {"style": style, "settings": results.settings, "swept": swept, "ranking": results.ranking}
@@ -312,7 +313,7 @@ def _sheet(results: Results, **options: Any) -> Sheet:
 def _drawing(
     results: Results, columns: int, legend: int = 0, height: float = 2.3, rows: int = 1
 ) -> Iterator[tuple[Sheet, Figure, list[Axes]]]:
-    sheet = _sheet(results)
+    sheet = sheet_of(results)
     with styled(STYLE), sheet.row(columns, WIDTH, height, legend, rows) as (figure, panels):
         yield sheet, figure, panels
 
@@ -340,7 +341,7 @@ def _nodes(results: Results) -> pd.DataFrame:
 def _by_coupling(results: Results, name: str) -> dict[str, pd.DataFrame]:
     """A table's rows at a few of its couplings, by title."""
     parts = [rows for _, rows in _table(results, name).groupby("coupling")]
-    relative = _sheet(results).coupling == "k_over_kc"
+    relative = sheet_of(results).coupling == "k_over_kc"
     found = {}
     for index in np.unique(np.linspace(0, len(parts) - 1, MOST_RECORDINGS).round().astype(int)):
         first = parts[index].iloc[0]

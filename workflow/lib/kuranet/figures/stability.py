@@ -19,6 +19,7 @@ from kuranet.figures.style import GREY, Sheet, legend_below, letter, styled
 from kuranet.store.results import Results
 from kuranet.store.stability import WEAKEST, first_study
 
+Tables = Mapping[str, pd.DataFrame]
 MOST_DRAWN, MOST_KICKS = 1500, 2000
 VERDICTS = {"returned": ("#0072B2", "."), "lost": ("#D55E00", "x"), "undecided": ("#000000", "s")}
 
@@ -50,22 +51,19 @@ def stability_figure(sheet: Sheet) -> Figure:
     return _draw(first_study(sheet.tables, sheet.swept), 2 * sheet.options["style"]["column_width"])
 
 
-def _draw(tables: Mapping[str, pd.DataFrame], width: float) -> Figure:
+def _draw(tables: Tables, width: float) -> Figure:
     figure = Figure((width, 1.1 * width), layout="constrained")
     panels = figure.subplot_mosaic("aa;bc", height_ratios=(1.8, 1))
-    ranked, trials = tables["stability"], tables["stability_trials"]
-    whole = _network(panels["a"], ranked, tables["locked_state"], tables["locked_edges"])
-    _weakest(panels["b"], ranked.head(WEAKEST))
-    _kicks(panels["c"], trials[trials["node"] == ranked["node"].iloc[0]].head(MOST_KICKS))
-    name = short(ranked["node"].iloc[0], 16)
-    shown = "The network" if whole else f"The {MOST_DRAWN:,} nodes nearest to {name}"
-    letter(list(panels.values()), [shown, "The weakest nodes", f"The kicks of {name}"])
+    letter(
+        list(panels.values()),
+        [draw(axes, tables) for draw, axes in zip(PANELS.values(), panels.values(), strict=True)],
+    )
     legend_below(figure, 5)
     return figure
 
 
-def _network(axes: Axes, ranked: pd.DataFrame, state: pd.DataFrame, edges: pd.DataFrame) -> bool:
-    """Returns whether all nodes are drawn."""
+def _network(axes: Axes, tables: Tables) -> str:
+    ranked, state, edges = (tables[name] for name in ("stability", "locked_state", "locked_edges"))
     names = pd.Index(state["node"])
     ends = [names.get_indexer(edges[end]) for end in ("source", "target")]
     joined = sparse.csr_array((np.ones(len(edges)), ends), shape=(len(names),) * 2)
@@ -76,7 +74,8 @@ def _network(axes: Axes, ranked: pd.DataFrame, state: pd.DataFrame, edges: pd.Da
     axes.add_collection(
         LineCollection(places[np.transpose(lines)].tolist(), colors="#999999", linewidths=0.6, zorder=1)
     )
-    size, low = float(np.clip(5000 / len(near), 6, 70)), min(ranked["stability"].min(), 0.9)
+    size = float(np.clip(5000 / len(near), 6, 70)) * axes.figure.bbox.width / axes.figure.dpi / WIDTH
+    low = min(ranked["stability"].min(), 0.9)
     for marker, label, chosen in (
         ("s", "ω > 0", state["frequency"] > 0),
         ("o", "ω ≤ 0", state["frequency"] <= 0),
@@ -100,10 +99,12 @@ def _network(axes: Axes, ranked: pd.DataFrame, state: pd.DataFrame, edges: pd.Da
         )
     axes.set_aspect("equal", adjustable="datalim")
     axes.set_axis_off()
-    return len(near) == len(names)
+    weakest = short(ranked["node"].iloc[0], 16)
+    return "The network" if len(near) == len(names) else f"The {MOST_DRAWN:,} nodes nearest to {weakest}"
 
 
-def _weakest(axes: Axes, rows: pd.DataFrame) -> None:
+def _weakest(axes: Axes, tables: Tables) -> str:
+    rows = tables["stability"].head(WEAKEST)
     places, (colour, _) = np.arange(len(rows)), VERDICTS["undecided"]
     axes.barh(places, rows["stability"], xerr=rows["standard_error"], color="#56B4E9", error_kw={"lw": 0.8})
     axes.barh(
@@ -117,11 +118,19 @@ def _weakest(axes: Axes, rows: pd.DataFrame) -> None:
     )
     axes.set_yticks(places, [short(node, 16) for node in rows["node"]], parse_math=False)
     axes.set(xlim=(0, 1), ylim=(max(len(rows), 4) - 0.4, -0.6), xlabel="Basin stability")
+    return "The weakest nodes"
 
 
-def _kicks(axes: Axes, rows: pd.DataFrame) -> None:
+def _kicks(axes: Axes, tables: Tables) -> str:
+    trials, weakest = tables["stability_trials"], tables["stability"]["node"].iloc[0]
+    rows = trials[trials["node"] == weakest].head(MOST_KICKS)
     for verdict, (colour, marker) in VERDICTS.items():
         kicks = rows.loc[rows["verdict"] == verdict, ["phase_kick", "rate_kick"]].to_numpy().T
         axes.plot(*kicks, marker, color=colour, markersize=2.5, label=verdict.capitalize())
     axes.axhline(0, color=GREY, linewidth=0.4)
     axes.set(xlabel="Kick of the phase (rad)", ylabel="Kick of the rate (rad/time)")
+    return f"The kicks of {short(weakest, 16)}"
+
+
+# Each draws one panel, and returns its title.
+PANELS = {"network": _network, "weakest": _weakest, "kicks": _kicks}

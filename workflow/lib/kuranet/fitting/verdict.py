@@ -46,33 +46,43 @@ def judge_place(grid: pd.DataFrame, best: Mapping[str, Any]) -> dict[str, Any]:
     return {"edge": " and ".join(edges), "ridge": " ".join(ridges), **found}
 
 
-def describe_fit(best: Mapping[Any, Any]) -> Iterator[str]:
+def describe_fit(best: Mapping[Any, Any]) -> list[str]:
     """Paragraphs on one row of the table of fits."""
+    return [*fit_sentences(best), *fit_doubts(best), *fit_details(best)]
+
+
+def fit_sentences(best: Mapping[Any, Any]) -> Iterator[str]:
+    """How good the fit is, at which point, and how it fares on unseen data."""
     total, noise, delay = (amount(axis, best[axis]) for axis in WORDS)
     yield (
         "The simulated functional connectivity (FC) correlates with the measured one at "
-        f"{best['correlation']:.2f}, and the weights alone at {best['baseline']:.2f}. Runs scatter by "
-        f"{best['scatter']:.3f}."
+        f"{best['correlation']:.2f}, and the weights alone at {best['baseline']:.2f}."
     )
     yield (
         f"The best point has a total coupling of {total} (k = {best['coupling']:.3g}), a noise D of {noise} "
         f"and {f'a mean delay of {delay}' if best['mean_delay'] else 'no delay'}."
     )
     if best["test"]:
-        where, parts = _TESTS[best["test"]]
         yield (
-            f"{where} the model reaches {best['test_correlation']:.2f}, and the weights "
-            f"{best['test_baseline']:.2f}. The two {parts} agree with each other at "
-            f"{best['reliability']:.2f}."
+            f"{_TESTS[best['test']][0]} the model reaches {best['test_correlation']:.2f}, and the weights "
+            f"{best['test_baseline']:.2f}."
         )
     else:
         yield "There is no scan to set aside, so the fit is not tested on unseen data, and may flatter."
+
+
+def fit_details(best: Mapping[Any, Any]) -> Iterator[str]:
+    """What else to hold the fit against."""
+    yield f"Runs scatter by {best['scatter']:.3f}." + (
+        f" The two {_TESTS[best['test']][1]} agree with each other at {best['reliability']:.2f}."
+        if best["test"]
+        else ""
+    )
     if np.isfinite(best["unwired_correlation"]):
         yield (
             "With these frequencies but equal weights between all regions, the model reaches "
             f"{best['unwired_correlation']:.2f}."
         )
-    yield from _doubts(best)
     dynamics = (
         f" The dynamics of FC differ by a Kolmogorov-Smirnov distance of {best['fcd_distance']:.2f}, and "
         f"those of two simulated scans by {best['fcd_scatter']:.2f}."
@@ -83,7 +93,8 @@ def describe_fit(best: Mapping[Any, Any]) -> Iterator[str]:
     )
 
 
-def _doubts(best: Mapping[str, Any]) -> Iterator[str]:
+def fit_doubts(best: Mapping[Any, Any]) -> Iterator[str]:
+    """What keeps the best point from being believed."""
     if not best["beats_baseline"]:
         yield (
             "The model is no better than the weights alone, as far as these data tell: its lead is "

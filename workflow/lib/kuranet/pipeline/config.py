@@ -1,7 +1,7 @@
 """The config's schema. config/README.md explains each key."""
 
 import reprlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, fields
 from functools import reduce
 from math import prod
@@ -31,6 +31,7 @@ from kuranet.readers.options import ReadOptions
 from kuranet.simulation.basins.settings import StabilitySettings
 from kuranet.simulation.settings import SETTINGS, SimulationSettings
 from kuranet.spectrum import FULL_SPECTRUM_LIMIT
+from kuranet.store.focus import COUPLING_COLUMNS
 from kuranet.store.keys import column_of
 from kuranet.terms import SECTIONS
 from kuranet.theory.registry import THEORIES
@@ -126,12 +127,22 @@ class Sweep(Section):
         return {section: {key: value} if key else value}
 
 
+def require_on_map(name: str, value: float, values: Sequence[float]) -> None:
+    """A value that was copied from a report, to three digits, may lie just outside."""
+    if not min(values) - 0.005 * abs(value) <= value <= max(values) + 0.005 * abs(value):
+        raise InputError(
+            f"the details cannot be at {name} = {value:g}, as the map runs from {min(values):.4g} to "
+            f"{max(values):.4g}"
+        )
+
+
 class Record(Section):
     couplings: Strengths
     duration: PositiveFloat | None = None
     transient: NonNegativeFloat | None = None
     samples: Annotated[int, Field(ge=4)] | None = None
     nodes: PositiveInt = 200
+    details: bool = False
 
 
 class Sets(Section):
@@ -181,6 +192,7 @@ class Example(Swept, Shared):
     node_table: bool | None = None
     importance: bool = False
     record: Record | None = None
+    details_at: dict[str, float] = {}
     sets: Sets | None = None
     connectivity: Connectivity | None = None
     stability: StabilitySettings | None = None
@@ -232,9 +244,29 @@ class Example(Swept, Shared):
             )
         if (self.spectrum or self.importance) and any(one.key.startswith(WIRING) for one in self.sweep):
             raise ValueError("spectrum and importance describe one network, but the sweep changes it")
+        if self.record and self.record.details and not self.simulate:
+            raise ValueError("record.details needs the simulation, which is turned off")
+        self._check_details()
         if self.node_table is None:
             self.node_table = "file" in self.network
         return self
+
+    @property
+    def mapped(self) -> list[Sweep]:
+        """The sweeps that have more than one value."""
+        return [one for one in self.sweep if len(set(one.values)) > 1]
+
+    def _check_details(self) -> None:
+        """Those of the coupling need k_c, and so are left to the plan."""
+        axes = {one.column: one.values for one in self.mapped}
+        if self.details_at and not (axes and self.has_curves):
+            raise ValueError("details_at chooses a point of a map, which needs a sweep of several values")
+        if self.details_at.keys() >= {*COUPLING_COLUMNS}:
+            raise ValueError("details_at has the coupling twice; give coupling or k_over_kc")
+        for name, value in self.details_at.items():
+            _one_of(dict.fromkeys([*axes, *COUPLING_COLUMNS])).func(name)  # type: ignore[call-arg]
+            if name in axes:
+                require_on_map(name, value, axes[name])
 
     def terms(self) -> dict[str, Any]:
         """All that a job lays on the wiring. What the model lacks is left out."""

@@ -15,6 +15,7 @@ from kuranet.pipeline.numerics import version_of
 from kuranet.pipeline.plan import Plan
 from kuranet.simulation.basins.settings import BLOCK
 from kuranet.simulation.basins.settings import TABLES as STABILITY_TABLES
+from kuranet.store.focus import COUPLING_COLUMNS
 from kuranet.terms import SECTIONS
 from kuranet.theory.registry import THEORIES
 
@@ -100,17 +101,18 @@ class Graph:
             "couplings": {"unit": settings.couplings.unit, "values": values},
             "settings": self.theory(example, realization, "pair").parameters["settings"],
         }
-        return self._on_network("solve_pairs", wanted, example, realization, output="pairs")
+        return self._closely("solve_pairs", wanted, example, realization, output="pairs")
 
     def recording(self, example: str, realization: str) -> Task:
         settings = self.plan.settings(self._place(example, realization)[0])
         if not settings.record:
             raise InputError(f"example {example} has no key record, which says what to record")
-        parameters = settings.record.model_dump() | {"settings": asdict(settings.simulation)}
+        parameters = settings.record.model_dump(exclude={"details"})
+        parameters["settings"] = asdict(settings.simulation)
         parameters["couplings"] = {"unit": settings.couplings.unit, "values": settings.record.couplings}
         parameters["sweep"] = settings.couplings.model_dump()
         names = {"recordings": "recording", "phases": "phases", "phase_locking": "phase_locking"}
-        return self._on_network("record", parameters, example, realization, **names)
+        return self._closely("record", parameters, example, realization, **names)
 
     def locked_state(self, example: str, realization: str) -> Task:
         names = {name: name for name in ("locked_state", "locked_edges")}
@@ -321,11 +323,24 @@ class Graph:
         settings = self.plan.examples[example]
         return {"couplings": settings.couplings.model_dump(), "node_table": settings.node_table}
 
+    def _closely(self, script: str, parameters: Job, example: str, realization: str, **names: str) -> Task:
+        """A job at a few couplings. Each row of a map adds its own point of details, so that none waits."""
+        settings = self.plan.examples[example]
+        if not (settings.record and settings.record.details):
+            return self._on_network(script, parameters, example, realization, **names)
+        couplings, at = settings.couplings, settings.details_at
+        wanted = {name: at[name] for name in COUPLING_COLUMNS if name in at}
+        if len(settings.mapped) > 1 and not wanted:
+            wanted = {COUPLING_COLUMNS[couplings.unit == "critical"]: couplings.values[-1]}
+        task = self._on_network(script, parameters | {"details_at": wanted}, example, realization, **names)
+        task.inputs["simulation"] = self.simulation(example, realization).outputs["output"]
+        return task
+
     def _on_network(self, script: str, parameters: Job, example: str, realization: str, **names: str) -> Task:
         variant, folder, keys = self._place(example, realization)
         parameters = parameters | self.plan.code(variant)
         outputs = {role: f"{folder}/{name}.parquet" for role, name in names.items()}
-        return self._task(script, parameters, self.network(example, realization).outputs, outputs, **keys)
+        return self._task(script, parameters, {**self.network(example, realization).outputs}, outputs, **keys)
 
     def _on_first_network(self, script: str, example: str, **names: str) -> Task:
         first = self.network(example, self._realizations(example, 1)[0][0])

@@ -12,11 +12,12 @@ from numpy.typing import NDArray
 
 from kuranet.checks.limits import HISTORY, RECORDED_VALUES, STEPS, require_at_most
 from kuranet.errors import InputError
-from kuranet.pipeline.config import WIRING, Config, Example, Figure, validate
+from kuranet.pipeline.config import WIRING, Config, Example, Figure, require_on_map, validate
 from kuranet.pipeline.fingerprints import map_files, with_checksum
 from kuranet.pipeline.importing import Survey, file_entry, files_in, survey
 from kuranet.pipeline.subjects import by_folder, request_of
 from kuranet.simulation.settings import most_samples
+from kuranet.store.focus import COUPLING_COLUMNS
 from kuranet.terms import RUN_CODE, TERMS
 from kuranet.theory.registry import why_not
 
@@ -56,6 +57,7 @@ class Plan:
             for variant in self.variants[name]:
                 self.methods(variant)
                 self._require_feasible(variant)
+            self._require_on_map(name)
 
     def settings(self, variant: str) -> Example:
         """The example with the swept values in place."""
@@ -109,7 +111,10 @@ class Plan:
         if stage == "simulation":
             return np.sort(found.scales.steps(np.multiply(example.couplings.values, unit), *settings))
         assert example.record
-        couplings = np.multiply(example.record.couplings, unit)
+        # The details may turn out to be at the strongest coupling.
+        couplings = np.multiply(
+            example.record.couplings + example.couplings.values[-1:] * example.record.details, unit
+        )
         return found.scales.recorded_steps(couplings, *settings, example.record.model_dump())
 
     def _require_feasible(self, variant: str) -> None:
@@ -125,9 +130,20 @@ class Plan:
             require_at_most(f"{where}: the phases that the longest delay spans", found.nodes * past, HISTORY)
         if record := example.record:
             nodes = min(record.nodes, self.survey(variant).nodes)
-            rows = len(record.couplings) * nodes * max(record.samples or most_samples(nodes), nodes)
+            rows = (len(record.couplings) + record.details) * nodes
+            rows *= max(record.samples or most_samples(nodes), nodes)
             require_at_most(f"{where}: the values that the key record asks for", rows, RECORDED_VALUES)
             require_at_most(f"{where}: the steps of a recording", self.steps(variant, "recording")[-1], STEPS)
+
+    def _require_on_map(self, name: str) -> None:
+        example = self.examples[name]
+        for column in example.details_at.keys() & {*COUPLING_COLUMNS}:
+            found, relative = [*map(self.survey, self.variants[name])], column == "k_over_kc"
+            if relative and any(one.no_unit for one in found):
+                raise InputError(f"example {name} has no k_c, so give the details' coupling as k itself")
+            power = (example.couplings.unit == "critical") - relative
+            values = [k * one.scales.unit**power for one in found for k in example.couplings.values]
+            require_on_map(column, example.details_at[column], values)
 
     def why_not(self, variant: str, theory: str) -> str | None:
         """Why a theory does not apply, or None if it does."""

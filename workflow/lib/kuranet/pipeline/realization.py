@@ -23,6 +23,7 @@ from kuranet.pipeline.fingerprints import map_files
 from kuranet.pipeline.job import NODE_COLUMNS, Job, metadata_of
 from kuranet.spectrum import remember, solved
 from kuranet.store.files import read_archive, read_table, write_matrix, write_table
+from kuranet.store.focus import COUPLING_COLUMNS, find_focus
 from kuranet.terms import RUN_CODE, TERMS
 
 _SOLVED = "spectrum_"
@@ -196,6 +197,16 @@ def coupling_columns(job: Job, drawn: Realization) -> dict[str, NDArray[np.float
     couplings, relative = couplings_of(job, drawn), job["couplings"]["unit"] == "critical"
     in_units = np.array(job["couplings"]["values"], float) if relative else couplings / (drawn.unit or np.nan)
     return {"coupling": couplings, "k_over_kc": in_units}
+
+
+def close_couplings(job: Job, drawn: Realization, simulation: Path | None) -> dict[str, NDArray[np.float64]]:
+    """A job's couplings in both units, and that of the details if it has a simulation to find them in."""
+    unit, values = job["couplings"]["unit"], job["couplings"]["values"]
+    if simulation:
+        curve = read_table(simulation, skip=NODE_COLUMNS)[0].to_pydict()
+        point = find_focus(curve, (), job["details_at"])
+        values = sorted({*values, curve[COUPLING_COLUMNS[unit == "critical"]][point]})
+    return coupling_columns({"couplings": {"unit": unit, "values": values}}, drawn)
 
 
 def as_lists(rows: Any) -> pa.LargeListArray:

@@ -11,7 +11,7 @@ from kuranet.compute.seeds import derive_seed
 from kuranet.pipeline.comparing import correlation, sets_of, with_comparisons  # noqa: F401  (released here)
 from kuranet.pipeline.effort import Scales
 from kuranet.pipeline.job import Job
-from kuranet.pipeline.realization import coupling_columns, couplings_of, open_realization, save_curve
+from kuranet.pipeline.realization import close_couplings, couplings_of, open_realization, save_curve
 from kuranet.simulation.settings import SimulationSettings
 from kuranet.simulation.settled import record_settled
 from kuranet.simulation.sweep import simulate_model
@@ -46,10 +46,11 @@ def record_realization(
     recordings: Path,
     phases: Path,
     phase_locking: Path,
+    simulation: Path | None = None,
 ) -> None:
     """R(t) of all nodes, and the phases and phase locking of an even sample of them."""
     drawn, settings = open_realization(network, frequencies, job), SimulationSettings(**job["settings"])
-    model, axis, count = drawn.model, coupling_columns(job, drawn), drawn.network.nodes
+    model, axis, count = drawn.model, close_couplings(job, drawn, simulation), drawn.network.nodes
     pull = axis["coupling"].max() * model.network.total_weight / count / model.damping.mean()
     nodes = np.linspace(0, count - 1, min(count, job["nodes"])).round().astype(int)
     times, runs = record_settled(

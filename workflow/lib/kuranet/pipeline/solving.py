@@ -8,7 +8,7 @@ import pyarrow as pa
 from kuranet.compute.seeds import derive_seed
 from kuranet.pipeline.comparing import sets_of, with_comparisons
 from kuranet.pipeline.job import Job
-from kuranet.pipeline.realization import coupling_columns, couplings_of, open_realization, save_curve
+from kuranet.pipeline.realization import close_couplings, couplings_of, open_realization, save_curve
 from kuranet.theory.prediction import predict_model
 from kuranet.theory.registry import THEORIES
 
@@ -29,11 +29,17 @@ def solve_theory(
 
 
 def solve_pairs(
-    job: Job, example: str, realization: int, network: Path, frequencies: Path, output: Path
+    job: Job,
+    example: str,
+    realization: int,
+    network: Path,
+    frequencies: Path,
+    output: Path,
+    simulation: Path | None = None,
 ) -> None:
     """The pair theory's C, as one row for each coupling and each ordered pair of nodes."""
     drawn = open_realization(network, frequencies)
-    axis, names = coupling_columns(job, drawn), pa.array(drawn.network.labels)
+    axis, names = close_couplings(job, drawn, simulation), pa.array(drawn.network.labels)
     # As for the curve, since with delays and mixed signs the seed can choose between states.
     seed = derive_seed(job["seed"], example, realization, "pair")
     curve = predict_model(drawn.model, "pair", axis["coupling"], seed=seed, **job["settings"])

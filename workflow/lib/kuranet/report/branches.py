@@ -6,62 +6,84 @@ import numpy as np
 import pandas as pd
 
 from kuranet.report.phrases import counted, percent, present, share_of_realizations, theory_name, when
+from kuranet.store.focus import WAYS_APART
 from kuranet.store.results import Results
 from kuranet.store.tables import DOWNWARD, branch_errors, branches, settled
 from kuranet.theory.registry import UPWARD_ERROR
 
-# The ways differ if r or R does by this much, and by three standard errors.
-APART = 0.05
 MOST_PLACES = 4
 
 
-def describe_hysteresis(results: Results) -> Iterator[str]:
-    """A paragraph, if the run went both ways."""
-    if not present(curves := results.order_parameter, f"r{DOWNWARD}"):
-        return
-    runs = curves[curves["method"] == results.best_method].reset_index(drop=True)
+def both_ways(results: Results) -> pd.DataFrame:
+    """The runs that went both ways, with the ``measure`` that differs most, its ``gap``, and ``apart``."""
+    runs = results.order_parameter[results.order_parameter["method"] == results.best_method]
+    if not present(runs, f"r{DOWNWARD}"):
+        return runs.iloc[:0].assign(apart=False)
     # A theory has no sampling error, and no groups at k = 0.
     sampled = [
         name + way for name in ("groups", "standard_error", "global_r_error") for way in ("", DOWNWARD)
     ]
     runs = runs if results.simulated else runs.assign(**dict.fromkeys(sampled, 0))
-    source = "" if results.simulated else f" by {theory_name(str(results.best_theory))}"
     # Nodes that nothing holds together merely keep the phases that they came with.
-    if (runs := runs[(runs["coupling"] > 0) | (runs["groups"] + runs[f"groups{DOWNWARD}"] > 0)]).empty:
-        return
+    runs = runs[(runs["coupling"] > 0) | (runs["groups"] + runs[f"groups{DOWNWARD}"] > 0)]
     gaps, apart = pd.DataFrame(), pd.Series(False, runs.index)
-    for measure, error in (("r", "standard_error"), ("global_r", "global_r_error")):
-        gaps[measure] = (runs[measure + DOWNWARD] - runs[measure]).abs()
-        apart |= gaps[measure] > np.fmax(APART, 3 * np.hypot(runs[error], runs[error + DOWNWARD]))
-    if not apart.any():
+    for measure, error in (("global_r", "global_r_error"), ("r", "standard_error")):
+        gaps[measure] = (runs[measure + DOWNWARD] - runs[measure]).abs().fillna(0)
+        apart |= gaps[measure] > np.fmax(WAYS_APART, 3 * np.hypot(runs[error], runs[error + DOWNWARD]))
+    return runs.assign(measure=gaps.idxmax(axis=1), gap=gaps.max(axis=1), apart=apart)
+
+
+def widest_gap(results: Results, runs: pd.DataFrame) -> str:
+    """As in "at k = 1, R is 0.04 going up and 0.85 going down"."""
+    run = runs.loc[runs["gap"].idxmax()]
+    name, measure = "r" if run["measure"] == "r" else "R", run["measure"]
+    return (
+        f"at k = {results.units.amount('coupling', run['coupling'])}, {name} is {run[measure]:.2f} going up"
+        f" and {run[measure + DOWNWARD]:.2f} going down"
+    )
+
+
+def loop_span(results: Results, runs: pd.DataFrame) -> str:
+    """Where, and in how many realizations, the ways of one sweep are apart."""
+    rows = runs[runs["apart"]]
+    return (
+        f"way down differs from the way up at k = {results.units.span('coupling', rows['coupling'])}"
+        f"{share_of_realizations(rows['realization'].nunique(), runs['realization'].nunique())}"
+    )
+
+
+def describe_hysteresis(results: Results) -> Iterator[str]:
+    """A paragraph, if the run went both ways."""
+    if (runs := both_ways(results)).empty:
+        return
+    source = "" if results.simulated else f" by {theory_name(str(results.best_theory))}"
+    if not runs["apart"].any():
         yield (
             f"The sweep shows no hysteresis{source}: on the way down, r and R are within"
-            f" {gaps.max(axis=None):.2g} of what they were on the way up."
+            f" {runs['gap'].max():.2g} of what they were on the way up."
         )
         return
-    places = runs[apart].groupby(results.swept) if results.swept else [((), runs[apart])]
+    places = runs.groupby(results.swept) if results.swept else [((), runs)]
     found = []
-    for values, rows in list(places)[:MOST_PLACES]:
+    for values, rows in (loops := [one for one in places if one[1]["apart"].any()])[:MOST_PLACES]:
         place = results.units.place(dict(zip(results.swept, values, strict=True)))
-        widest, measure = gaps.loc[rows.index].stack().idxmax()
-        run, name = runs.loc[widest], "r" if measure == "r" else "R"
         found.append(
-            f"{f'At {place}, the' if place else 'The'} way down differs from the way up at"
-            f" k = {results.units.span('coupling', rows['coupling'])}"
-            f"{share_of_realizations(rows['realization'].nunique(), runs['realization'].nunique())}: at"
-            f" k = {results.units.amount('coupling', run['coupling'])}, {name} is {run[measure]:.2f}"
-            f" going up and {run[measure + DOWNWARD]:.2f} going down."
+            f"{f'At {place}, the' if place else 'The'} {loop_span(results, rows)}:"
+            f" {widest_gap(results, rows[rows['apart']])}."
         )
-    more = len(places) - len(found)
+    more = len(loops) - len(found)
     yield (
         " ".join([f"There is hysteresis{source}.", *found])
         + when(more, f" So it does at {counted(more, 'further value')} of the sweep.")
-        + when(
-            results.simulated and not settled(runs[apart]).all(),
-            " Some of these runs had not settled, and may only lag behind.",
-        )
         + " All else that is said here is of the way up."
     )
+
+
+def lagging(results: Results) -> list[str]:
+    """A warning, if the loop may be no more than a slow approach."""
+    runs = both_ways(results)
+    doubtful = results.simulated and not settled(runs[runs["apart"]]).all()
+    return ["Some runs within the loop had not settled, and may only lag behind."] * doubtful
 
 
 def describe_branch_errors(results: Results) -> Iterator[str]:

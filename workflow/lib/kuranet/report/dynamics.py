@@ -7,6 +7,7 @@ import pandas as pd
 
 from kuranet.report.pairs import describe_groups, leading_method, several_groups
 from kuranet.report.phrases import (
+    NAMED,
     counted,
     coupling,
     percent,
@@ -105,19 +106,22 @@ def _rise(results: Results, curve: pd.DataFrame, measure: str) -> str:
         low, high = f"{r.min():.2f}", f"{r.max():.2f}"
         flat = low if low == high else f"between {low} and {high}"
         return f"{symbol} stays {flat} over {coupling(results, *k)}, and so marks no onset"
+    falls = when(r[-1] < 0.9 * r.max(), f". It falls again, to {r[-1]:.2f} at the strongest coupling")
+    name = results.units.name(measure)
+    return (
+        f"the {name} rises from {r[0]:.2f} to {r.max():.2f}, and is halfway {halfway(results, k, r)}{falls}"
+    )
+
+
+def halfway(results: Results, k: np.ndarray, r: np.ndarray) -> str:
+    """Where a measure has made half of its rise, as in "at k = 2"."""
     top = int(r.argmax())
     half = crossing(k[: top + 1], r[: top + 1], (r[0] + r[top]) / 2)
     after = int(np.searchsorted(k, half))
     # Between distant couplings an interpolation would claim more than was computed.
-    near = k[after] <= 1.5 * k[after - 1]
-    where = (
-        f"at {coupling(results, half)}"
-        if near
-        else f"somewhere in the range {coupling(results, k[after - 1], k[after])}"
-    )
-    falls = when(r[-1] < 0.9 * r[top], f". It falls again, to {r[-1]:.2f} at the strongest coupling")
-    name = results.units.name(measure)
-    return f"the {name} rises from {r[0]:.2f} to {r[top]:.2f}, and is halfway {where}{falls}"
+    if k[after] <= 1.5 * k[after - 1]:
+        return f"at {coupling(results, half)}"
+    return f"somewhere in the range {coupling(results, k[after - 1], k[after])}"
 
 
 def _has_risen(r: np.ndarray) -> bool:
@@ -143,18 +147,34 @@ def _full_locking(results: Results) -> Iterator[str]:
         yield sentence(f"No coupling for full locking can be given: {reasons[0]}")
 
 
+def locked_shares(curve: pd.DataFrame) -> np.ndarray:
+    """At each coupling; NaN for a theory."""
+    return curve.reindex(columns=["locked_share_mean"]).to_numpy(float)[:, 0]
+
+
+def all_locked(curve: pd.DataFrame) -> np.ndarray:
+    """Whether every node is locked at each coupling, and at all stronger ones."""
+    return np.logical_and.accumulate(
+        ((locked_shares(curve) == 1) & (curve["coupling"].to_numpy() > 0))[::-1]
+    )[::-1]
+
+
+def doubling_gains(curve: pd.DataFrame, measure: str) -> np.ndarray:
+    """What the measure and the locked share gain as k last doubles, from couplings that were really run."""
+    k, r, shares = curve["coupling"].to_numpy(), curve[f"{measure}_mean"].to_numpy(), locked_shares(curve)
+    earlier = np.flatnonzero((k >= k[-1] / 2.2) & (k <= k[-1] / 1.3))[:1]
+    return np.array([1 - r[earlier] / (r[-1] or 1), shares[-1] - shares[earlier]]) / np.log2(
+        k[-1] / k[earlier]
+    )
+
+
 def _end(
     results: Results, curve: pd.DataFrame, runs: pd.DataFrame, source: str, measure: str
 ) -> Iterator[str]:
     k, r = curve["coupling"].to_numpy(), curve[f"{measure}_mean"].to_numpy()
-    shares = (
-        curve["locked_share_mean"].to_numpy()
-        if present(curve, "locked_share_mean")
-        else np.full(len(k), np.nan)
-    )
+    shares = locked_shares(curve)
     weakest = present(results.networks, "full_locking_coupling")
-    locked = np.logical_and.accumulate(((shares == 1) & (k > 0))[::-1])[::-1]
-    if locked[-1]:
+    if (locked := all_locked(curve))[-1]:
         every = share_of_realizations(*[runs["realization"].nunique()] * 2)
         onward = "from" if locked.sum() > 1 else "at"
         start = k[locked.argmax()]
@@ -167,10 +187,7 @@ def _end(
     if len(k) == 1:
         yield from [f"There{state}."] if state else []
         return
-    # What r and the locked share gain when k doubles, from couplings that were really run.
-    earlier = np.flatnonzero((k >= k[-1] / 2.2) & (k <= k[-1] / 1.3))[:1]
-    doublings = np.log2(k[-1] / k[earlier])
-    gains = np.abs([1 - r[earlier] / (r[-1] or 1), shares[-1] - shares[earlier]]) / doublings
+    gains = np.abs(doubling_gains(curve, measure))
     if (
         not (state or _has_inertia(results))
         and len(weakest) == len(results.networks)
@@ -179,7 +196,7 @@ def _end(
         verdict = "the sweep has gone past that"
     elif max(weakest, default=0) > k[-1] or (r[-1] > 0 and (gains > LEVEL).any()):
         verdict = "the sweep has not reached saturation"
-    elif earlier.size and _has_risen(r):
+    elif gains.size and _has_risen(r):
         verdict = f"{SYMBOLS[measure]} has levelled off"
     else:
         verdict = "the sweep does not show whether stronger coupling would add order"
@@ -271,10 +288,22 @@ def _stories(results: Results, runs: pd.DataFrame) -> Iterator[str]:
     )
 
 
-def describe_strain(results: Results) -> Iterator[str]:
-    """The edges nearest to slipping at the weakest coupling that locks all nodes of the first realization."""
-    first = results.first.networks.iloc[0]
+def describe_weak_points(results: Results) -> Iterator[str]:
+    """The nodes and edges on which the onset rests, and the edges under most strain at full locking."""
+    first = results.networks.iloc[0]
+    for table, ends in (("node_importance", ["node"]), ("edge_importance", ["source", "target"])):
+        if table in results and len(rows := results[table].head(NAMED)):
+            names = [" → ".join(row) for row in rows[ends].to_numpy()]
+            moves = [
+                f"{change:+.2%}" if np.isfinite(change) else "no onset left" for change in rows["change"]
+            ]
+            ranked = listed([f"{name} ({move})" for name, move in zip(names, moves, strict=True)])
+            what = "k_c" if pd.notna(first["critical_coupling"]) else "1/λ, and with it any onset,"
+            yield f"Removing one {table.partition('_')[0]} moves {what} most for {ranked}."
+    for column, lead in (("importance_caveat", ""), ("no_importance", "nodes and edges are not ranked: ")):
+        if isinstance(reason := first.get(column), str):
+            yield sentence(lead + reason)
     # Nodes that lock at any coupling strain no edge.
     if np.ndim(edges := first.get("strained_edges")) and first["full_locking_coupling"] > 0:
-        named = [f"{edge['source']} → {edge['target']} ({abs(edge['angle']):.2f} rad)" for edge in edges[:3]]
+        named = [f"{one['source']} → {one['target']} ({abs(one['angle']):.2f} rad)" for one in edges[:NAMED]]
         yield f"Where all nodes first lock, the edges under most strain are {listed(named)}."

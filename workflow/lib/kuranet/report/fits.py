@@ -2,17 +2,30 @@
 
 import re
 from collections.abc import Iterator
+from functools import partial
 
 import pandas as pd
 
 from kuranet.errors import printable
 from kuranet.fitting.settings import BAND, FitSettings
-from kuranet.fitting.verdict import NARROWED, UNWIRED, amount, describe_fit
+from kuranet.fitting.verdict import (
+    NARROWED,
+    UNWIRED,
+    amount,
+    describe_fit,
+    fit_details,
+    fit_doubts,
+    fit_sentences,
+)
+from kuranet.report.outline import Outline, Picture, Section
 from kuranet.report.phrases import counted, when
 from kuranet.store.quantities import listed, sentence
 from kuranet.store.results import Results
 
 NAMED = 12
+COHORT = "The model fitted to resting scans"
+# Each subject's picture takes half a second, and 0.2 MB.
+MOST_SUBJECTS = 50
 # These notes stay in the table. In a summary they would bury the others.
 _ROUTINE = re.compile(r"(^|: )read the variable '[^']*'$|^the lengths come from '")
 
@@ -23,30 +36,80 @@ def failures(results: Results) -> list[str]:
     return [f"Subject {row['subject']!r} could not be fitted: {row['error']}" for row in rows]
 
 
-def describe_subject(results: Results, subject: str) -> list[str]:
-    """Its result, the doubts about it, how it was searched, and the notes on its input."""
-    (best,) = results.fits[results.fits["subject"] == subject].to_dict("records")
+def fit_outline(results: Results) -> Outline:
+    """Of one subject, or of a cohort."""
+    fits, failed, sections = results.fits, failures(results), partial(_sections, results)
+    if fits.empty:
+        return Outline(COHORT, ["No subject could be fitted."], failed, None, sections)
+    if len(fits) > 1:
+        caption = (
+            "Unseen data are a second scan, or else the second half of the scan after a fit to the first."
+            " Bars are the scatter between runs."
+        )
+        picture = Picture(
+            "cohort_tile", results, "Fits against their baselines", caption, [(False,), (True,)]
+        )
+        return Outline(COHORT, [*_means(fits)], [*failed, *_doubts(fits)], picture, sections)
+    (best,) = fits.to_dict("records")
+    caption = "Each cell is the correlation of two regions' signals. Simulated is one run at the best point."
+    picture = Picture(
+        "fit_tile", results, "Functional connectivity", caption, [("measured",), ("simulated",)]
+    )
+    title = f"The model fitted to {best['subject']}"
+    return Outline(title, [*fit_sentences(best)], [*failed, *fit_doubts(best)], picture, sections)
+
+
+def _sections(results: Results) -> Iterator[Section]:
+    fits = results.fits
+    if len(fits) > 1:
+        more = "For any subject not below, kuranet.figures.plot_fit(results, name) draws the same."
+        notes = [*_notes(fits), when(len(fits) > MOST_SUBJECTS, more)]
+        yield Section("The subjects", notes, tables={"Each subject's fit": _table(fits)})
+    for best in fits.head(MOST_SUBJECTS).to_dict("records"):
+        picture = Picture(
+            "plot_fit",
+            results,
+            "Measured and simulated FC, and the map of the search",
+            "(b) and (c) show one run at the best point. Below, colour is the fit that one run gives or "
+            "should give. The star is the best point, and dots fit equally well.",
+            [(best["subject"],)],
+        )
+        notes = [
+            f"Note: {sentence(note)}" for note in best["notes"].splitlines() if not _ROUTINE.search(note)
+        ]
+        rest = [_search(results, best["subject"]), *notes]
+        if len(fits) > 1:
+            yield Section(f"Subject {best['subject']}", [*describe_fit(best), *rest], [picture], folded=True)
+        else:
+            yield Section("How far to trust it", [*fit_details(best), *rest], [picture])
+    yield Section("Terms and methods", [" ".join(_methods(results))], folded=True)
+
+
+def _search(results: Results, subject: str) -> str:
     grid = results.fit_grid[results.fit_grid["subject"] == subject]
     by_theory, reasons = int((grid["method"] == "pair").sum()), grid["reason"][grid["reason"] != ""]
     ways = [f"solved the pair theory at {counted(by_theory, 'point')}"] * bool(by_theory)
     ways += [f"simulated {counted(n, 'point')}, as {why}" for why, n in reasons.value_counts().items()]
-    search = f"The search {'; it '.join(ways)}."
-    notes = [f"Note: {sentence(note)}" for note in best["notes"].splitlines() if not _ROUTINE.search(note)]
-    return [printable(text) for text in (*describe_fit(best), search, *notes)]
+    return f"The search {'; it '.join(ways)}."
 
 
-def describe_cohort(results: Results) -> Iterator[str]:
-    """The means, and which subjects each doubt is about."""
-    fits, tested = results.fits, results.fits.dropna(subset="test_correlation")
+def _means(fits: pd.DataFrame) -> Iterator[str]:
     yield (
         f"Over {counted(len(fits), 'subject')}, the simulated functional connectivity (FC) correlates with "
         f"the measured one at {fits['correlation'].mean():.2f} on average, and the weights alone at "
         f"{fits['baseline'].mean():.2f}."
-    ) + when(
-        len(tested),
-        f" On data that the search did not see, the model reaches {tested['test_correlation'].mean():.2f} "
-        f"and the weights {tested['test_baseline'].mean():.2f}.",
     )
+    totals = (amount("total_coupling", value) for value in fits["total_coupling"].agg(["min", "max"]))
+    yield f"The best points have a total coupling of {' to '.join(dict.fromkeys(totals))}."
+    if len(tested := fits.dropna(subset="test_correlation")):
+        yield (
+            f"On data that the search did not see, the model reaches {tested['test_correlation'].mean():.2f} "
+            f"and the weights {tested['test_baseline'].mean():.2f}."
+        )
+
+
+def _doubts(fits: pd.DataFrame) -> Iterator[str]:
+    """Each names the subjects that it is about."""
     doubts = {
         "The model is no better than the weights alone for": ~fits["beats_baseline"],
         "The best point lies on the edge of the range, so that a better one may lie beyond, for": fits["edge"]
@@ -62,11 +125,14 @@ def describe_cohort(results: Results) -> Iterator[str]:
         yield UNWIRED.format(f" for {_names(fits['subject'][unwired])}")
     if fits["from_spectrum"].any():
         yield NARROWED
+
+
+def _notes(fits: pd.DataFrame) -> Iterator[str]:
     notes = fits.assign(note=fits["notes"].str.split("\n")).explode("note")
     grouped = [(str(note), rows["subject"]) for note, rows in notes.groupby("note", sort=False) if note]
     grouped = [(note, subjects) for note, subjects in grouped if not _ROUTINE.search(note)]
     for note, subjects in grouped[:NAMED]:
-        yield printable(f"Note on {_names(subjects)}: {sentence(note)}")
+        yield f"Note on {_names(subjects)}: {sentence(note)}"
     if grouped[NAMED:]:
         yield f"The table's column notes has {len(grouped) - NAMED} more."
 
@@ -76,17 +142,7 @@ def _names(subjects: "pd.Series[str]") -> str:
     return listed([*map(printable, subjects[:NAMED]), *others])
 
 
-def describe_fits(results: Results) -> list[str]:
-    """All that the terminal shows, apart from the failures."""
-    if len(results.fits) < 2:
-        return [text for name in results.fits["subject"] for text in describe_subject(results, name)]
-    return [*describe_cohort(results), "", *fits_table(results).to_string(index=False).splitlines()]
-
-
-def fits_table(results: Results) -> pd.DataFrame:
-    """A line a subject, as text."""
-    fits = results.fits
-
+def _table(fits: pd.DataFrame) -> pd.DataFrame:
     def rounded(column: str) -> "pd.Series[str]":
         return fits[column].map("{:.2f}".format).replace("nan", "")
 
@@ -106,7 +162,7 @@ def fits_table(results: Results) -> pd.DataFrame:
     )
 
 
-def fit_methods(results: Results) -> Iterator[str]:
+def _methods(results: Results) -> Iterator[str]:
     """Sentences from which a reader could repeat the fits."""
     if not (config := results.provenance.get("config")):
         return

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from kuranet.report.phrases import counted, present, theory_name
-from kuranet.report.stability import stability_methods
 from kuranet.simulation.settings import SETTINGS
 from kuranet.store.quantities import conventions, listed, number
 from kuranet.store.results import Results
@@ -31,7 +30,6 @@ def describe_methods(results: Results) -> Iterator[str]:
             )
     yield "Time is in seconds." if units.hertz else "Time is in the unit that the frequencies imply."
     yield from _sweep(results) if results.has_curves else ()
-    yield from stability_methods(results)
     if version := results.provenance.get("package_version"):
         git = results.provenance.get("git")
         commit = f" (commit {git['commit'][:7]}{', modified' * git['modified']})" if git else ""
@@ -106,10 +104,7 @@ def _simulation(results: Results, settings: Mapping[str, Any], runs: Any) -> Ite
     if len(steps) < len(runs):
         yield "Without noise and delays it took Runge-Kutta steps."
     if kept := results.provenance.get("kept_from_release", {}).get(results.example):
-        yield (
-            f"The simulations of {counted(len(set(kept)), 'realization')} are kept from the first release of"
-            " kuranet."
-        )
+        yield (f"The simulations of {counted(len(set(kept)), 'realization')} are kept from kuranet 0.1.0.")
     averaged = runs["averaging_time"].astype(float)
     yield (
         f"Runs relaxed for a time of {results.units.span('time', runs['time'] - averaged)}, "

@@ -42,13 +42,19 @@ def describe_groups(results: Results) -> Iterator[str]:
         )
 
 
-def describe_pair_errors(results: Results) -> Iterator[str]:
-    """In R over the whole run, and in phase locking at the first value of each swept parameter."""
-    curves = with_rms(results.order_parameter)
-    if (solves := curves[curves["method"] == "pair"]).empty:
-        return
+def pair_errors(results: Results) -> pd.Series:
+    """Its distance from the simulation in the root mean square of R, at each point with k above 0."""
+    if "rms_r" not in (curves := with_rms(results.order_parameter)):
+        return pd.Series(dtype=float)
     rows = beside_simulation(curves, results.swept, "rms_r").query("method == 'pair' and coupling > 0")
-    if len(errors := (rows["rms_r"] - rows["simulated"]).abs()):
+    return (rows["rms_r"] - rows["simulated"]).abs().dropna()
+
+
+def describe_pair_errors(results: Results) -> Iterator[str]:
+    """In R over the whole run, and in phase locking where the details are."""
+    if (solves := results.order_parameter.query("method == 'pair'")).empty:
+        return
+    if len(errors := pair_errors(results)):
         yield (
             f"The pair theory's R is off the simulation's by {error(errors.mean())} on average and by"
             f" {error(errors.max())} at most, over {counted(len(errors), 'point')} with k above 0. Both"
@@ -56,12 +62,12 @@ def describe_pair_errors(results: Results) -> Iterator[str]:
         )
         if errors.mean() > POOR:
             yield "That is a poor match in R."
-    if failed := int((~solves["converged"]).sum()):
+    if failed := int((~solves["converged"]).sum()) * (leading_method(results) != "pair"):
         yield (
             f"The pair theory did not converge at {failed:,} of its {counted(len(solves), 'point')}, which"
             " the means include."
         )
-    yield from _locking(results.first)
+    yield from _locking(results.focused)
 
 
 def _locking(results: Results) -> Iterator[str]:

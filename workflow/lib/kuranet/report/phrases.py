@@ -11,6 +11,8 @@ from kuranet.theory.registry import THEORIES
 
 # A mean error in r or R above this is plain to see in a picture.
 POOR = 0.05
+# So many of a ranking are named in a sentence.
+NAMED = 3
 
 
 def present(rows: pd.DataFrame, column: str) -> list[Any]:

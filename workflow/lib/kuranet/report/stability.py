@@ -1,18 +1,21 @@
 """Basin stability in words."""
 
 from collections.abc import Iterator, Mapping
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from kuranet.errors import printable
-from kuranet.report.phrases import counted, when
-from kuranet.store.quantities import listed, number
+from kuranet.report.methods import describe_methods
+from kuranet.report.outline import Outline, Picture, Section
+from kuranet.report.phrases import NAMED, counted, when
+from kuranet.report.reading import network_name, reading_section
+from kuranet.store.quantities import Units, listed, number, sentence
 from kuranet.store.results import Results
 from kuranet.store.stability import WEAKEST, first_study
 
-KICKS = "How large a kick each node survives"
-NAMED = 3
+Tables = Mapping[str, pd.DataFrame]
 
 
 def has_stability(results: Results) -> bool:
@@ -20,7 +23,7 @@ def has_stability(results: Results) -> bool:
     return "stability" in results and not results.stability.empty
 
 
-def sizes(results: Results) -> pd.DataFrame:
+def _sizes(results: Results) -> pd.DataFrame:
     """The ``nodes`` and ``edges`` of each realization."""
     tables = {"nodes": results.locked_state, "edges": results.locked_edges}
     return pd.DataFrame(
@@ -28,25 +31,49 @@ def sizes(results: Results) -> pd.DataFrame:
     )
 
 
-def describe_stability(results: Results) -> Iterator[str]:
-    """Paragraphs on the first realization."""
+def stability_outline(results: Results) -> Outline:
+    """Of one example's first realization."""
     tables = first_study(results, results.swept)
-    ranked, trials = tables["stability"], tables["stability_trials"]
-    place = results.units.place({name: ranked[name].iloc[0] for name in results.swept})
-    several = len(ranked) < len(results.stability)
-    yield " ".join(_shares(ranked)) + when(
-        several, f" This is the first realization{when(place, f', at {place}')}."
+    ranked = tables["stability"]
+    picture = Picture(
+        "stability_tile",
+        results,
+        "Basin stability",
+        "Dark nodes survive the fewest kicks, and any white ones were not kicked; the layout is not"
+        " geographic. Lines on the bars are one standard error, and hatching is the undecided share.",
+        [("network",), ("weakest",)],
     )
-    yield " ".join(_undecided(ranked))
+    sentences = [_weakest(ranked), _setting(results, tables), _certainty(ranked)]
+    title = f"Basin stability of {network_name(results)}"
+    return Outline(
+        title, sentences, [*_doubts(results, tables)], picture, partial(_sections, results, tables)
+    )
+
+
+def _sections(results: Results, tables: Tables) -> Iterator[Section]:
+    ranked, trials = tables["stability"], tables["stability_trials"]
     worst = trials.loc[trials["excursion"].idxmax()]
     back = trials.loc[trials["verdict"] == "returned", "excursion"]
-    yield (
+    paragraphs = [
+        f"Over {_kicks(ranked)} the mean stability is {ranked['stability'].mean():.3f}, and "
+        f"{counted(int((ranked['stability'] == 1).sum()), 'node')} survived every kick.",
+        "" if _too_undecided(ranked) else _undecided(ranked),
         f"The largest excursion of any node's frequency was {_rate(results, worst['excursion'])}, "
         f"after a kick at {worst['node']}. The kicks alone reach {number(trials['rate_kick'].abs().max())}"
         + when(0 < len(back) < len(trials), f", and the trials that returned reach {number(back.max())}")
-        + "."
+        + ".",
+    ]
+    kicks = Picture(
+        "stability_tile", results, "The weakest node's trials", "Each mark is one kick.", [("kicks",)]
     )
-    yield " ".join(_locked_state(results, tables))
+    yield Section(
+        "How large a kick each node survives", paragraphs, [kicks], {"The weakest nodes": _table(ranked)}
+    )
+    yield Section("The locked state", [" ".join(_locked_state(results, tables))])
+    yield reading_section(results, _sizes(results))
+    yield Section(
+        "Terms and methods", [" ".join([*describe_methods(results), *_methods(results)])], folded=True
+    )
 
 
 def _rate(results: Results, value: float) -> str:
@@ -55,63 +82,61 @@ def _rate(results: Results, value: float) -> str:
     return f"{number(value)} radians per unit of time"
 
 
-def _shares(ranked: pd.DataFrame) -> Iterator[str]:
-    each, weak = int(ranked["trials"].iloc[0]), ranked[ranked["stability"] < 1]
-    kicks = f"{counted(each, 'kick')} at {when(len(ranked) > 1, 'each of ')}{counted(len(ranked), 'node')}"
-    if weak.empty:
-        yield f"The grid locked again after every one of {kicks}."
-        least = int(1000 * 0.05 ** (1 / each)) / 10
-        yield f"With 95% confidence, each node survives over {least:g}% of such kicks."
-        return
-    named = [
-        f"{row.node} ({row.stability:.3f} ± {row.standard_error:.3f})"
-        for row in weak.head(NAMED).itertuples()
-    ]
-    yield (
-        f"The weakest {'nodes are' if len(named) > 1 else 'node is'} {listed(named)}. That is the share of "
-        "kicks there after which all nodes lock again, with its standard error."
+def _kicks(ranked: pd.DataFrame) -> str:
+    each = counted(int(ranked["trials"].iloc[0]), "kick")
+    return f"{each} at {when(len(ranked) > 1, 'each of ')}{counted(len(ranked), 'node')}"
+
+
+def _weakest(ranked: pd.DataFrame) -> str:
+    if (weak := ranked[ranked["stability"] < 1].head(NAMED)).empty:
+        return f"The grid locked again after every one of {_kicks(ranked)}."
+    named = [f"{row.node} ({row.stability:.3f} ± {row.standard_error:.3f})" for row in weak.itertuples()]
+    return (
+        f"The weakest {'nodes are' if len(named) > 1 else 'node is'} {listed(named)}, by the share of kicks "
+        "there after which the grid locks again."
     )
-    first = ranked.iloc[0]
+
+
+def _setting(results: Results, tables: Tables) -> str:
+    state, ranked = tables["locked_state"], tables["stability"]
+    terms = {"coupling": f"k = {number(state['coupling'].iloc[0], 6)}"}
+    terms |= {name: f"{name} {Units().span(name, state[name])}" for name in ("inertia", "damping")}
+    terms |= {name: results.units.place({name: ranked[name].iloc[0]}) for name in results.swept}
+    return (
+        f"That is at {listed([*terms.values()])}"
+        + when(results.stability["realization"].nunique() > 1, ", in the first realization")
+        + when(len(ranked) < len(state), f", for {len(ranked)} of the {len(state):,} nodes")
+        + f"; the locked state lasts down to k = {number(state['weakest_coupling'].iloc[0], 5)}."
+    )
+
+
+def _certainty(ranked: pd.DataFrame) -> str:
+    first, each = ranked.iloc[0], int(ranked["trials"].iloc[0])
+    if first["stability"] == 1:
+        least = int(1000 * 0.05 ** (1 / each)) / 10
+        return f"With 95% confidence, each node survives over {least:g}% of such kicks."
     gaps = (ranked["stability"] - first["stability"]) / np.hypot(
         ranked["standard_error"], first["standard_error"]
     )
-    if rivals := int((gaps.iloc[1:].fillna(0) < 2).sum()):
-        yield f"With this many trials, {counted(rivals, 'other node')} may be as weak as {first['node']}."
-    yield (
-        f"Over {kicks} the mean is {ranked['stability'].mean():.3f}, and "
-        f"{counted(len(ranked) - len(weak), 'node')} survived every kick."
+    rivals = int((gaps.iloc[1:].fillna(0) < 2).sum())
+    order = f"{counted(rivals, 'other node')} may be" if rivals else "no other node is likely to be"
+    return (
+        f"Each ± is the standard error of {counted(each, 'kick')}"
+        + when(len(ranked) > 1, f", by which {order} as weak as {first['node']}")
+        + "."
     )
 
 
-def _undecided(ranked: pd.DataFrame) -> Iterator[str]:
-    if not (count := int(ranked["undecided"].sum())):
-        yield "No trial was undecided at the end."
-        return
-    worst = ranked.loc[ranked["undecided"].idxmax()]
-    yield (
-        f"{count:,} of {ranked['trials'].sum():,} trials were undecided at the end: neither locked nor "
-        f"slipping steadily. They count as not returned, so a stability may be too low by up to "
-        f"{number(worst['undecided'] / worst['trials'], 2)}, as at {worst['node']}."
-    )
-    if (ranked["undecided"] > ranked["standard_error"] * ranked["trials"]).any():
-        yield "That is more than the standard error, so give a longer duration."
-
-
-def _locked_state(results: Results, tables: Mapping[str, pd.DataFrame]) -> Iterator[str]:
-    state, edges = tables["locked_state"].iloc[0], tables["locked_edges"]
-    yield (
-        f"Each trial starts from the locked state at k = {number(state['coupling'], 6)}, which lasts down to "
-        f"k = {number(state['weakest_coupling'], 5)}."
-    )
-    if (
-        abs(state["omega"])
-        > 1e-9 * (tables["locked_state"]["frequency"] / tables["locked_state"]["damping"]).abs().max()
-    ):
-        yield f"It turns at {_rate(results, state['omega'])}, from which excursions count."
-    widest = edges.loc[edges["angle"].abs().idxmax()]
-    if degrees := round(abs(np.degrees(widest["angle"])), 1):
-        yield f"Its widest angle is {degrees:g}°, between {widest['source']} and {widest['target']}."
-    if len(repelling := edges[edges["lag"].abs() > np.pi / 2]):
+def _doubts(results: Results, tables: Tables) -> Iterator[str]:
+    yield from map(sentence, results.warnings_of("stability"))
+    if (power := results.settings.get("frequencies", {})).get("width") and not power.get("file"):
+        yield "The nodes' power ω was drawn at random, so this ranking is not that of a real grid."
+    if _too_undecided(tables["stability"]):
+        yield (
+            _undecided(tables["stability"])
+            + " That is more than the standard error, so give a longer duration."
+        )
+    if len(repelling := tables["locked_edges"][tables["locked_edges"]["lag"].abs() > np.pi / 2]):
         first = repelling.iloc[0]
         yield (
             f"Angles count from half a turn where a weight is negative, as between {first['source']} and"
@@ -120,9 +145,36 @@ def _locked_state(results: Results, tables: Mapping[str, pd.DataFrame]) -> Itera
         )
 
 
-def weakest_table(results: Results) -> pd.DataFrame:
-    """The weakest nodes, as text."""
-    rows = first_study(results, results.swept)["stability"].head(WEAKEST)
+def _too_undecided(ranked: pd.DataFrame) -> bool:
+    return bool((ranked["undecided"] > ranked["standard_error"] * ranked["trials"]).any())
+
+
+def _undecided(ranked: pd.DataFrame) -> str:
+    if not (count := int(ranked["undecided"].sum())):
+        return "No trial was undecided at the end."
+    worst = ranked.loc[ranked["undecided"].idxmax()]
+    return (
+        f"{count:,} of {ranked['trials'].sum():,} trials were undecided at the end: neither locked nor "
+        f"slipping steadily. They count as not returned, so a stability may be too low by up to "
+        f"{number(worst['undecided'] / worst['trials'], 2)}, as at {worst['node']}."
+    )
+
+
+def _locked_state(results: Results, tables: Tables) -> Iterator[str]:
+    state, edges = tables["locked_state"].iloc[0], tables["locked_edges"]
+    yield f"Each trial starts from the locked state at k = {number(state['coupling'], 6)}."
+    if (
+        abs(state["omega"])
+        > 1e-9 * (tables["locked_state"]["frequency"] / tables["locked_state"]["damping"]).abs().max()
+    ):
+        yield f"It turns at {_rate(results, state['omega'])}, from which excursions count."
+    widest = edges.loc[edges["angle"].abs().idxmax()]
+    if degrees := round(abs(np.degrees(widest["angle"])), 1):
+        yield f"Its widest angle is {degrees:g}°, between {widest['source']} and {widest['target']}."
+
+
+def _table(ranked: pd.DataFrame) -> pd.DataFrame:
+    rows = ranked.head(WEAKEST)
     return pd.DataFrame(
         {
             "node": rows["node"].map(printable),
@@ -134,7 +186,7 @@ def weakest_table(results: Results) -> pd.DataFrame:
     )
 
 
-def stability_methods(results: Results) -> Iterator[str]:
+def _methods(results: Results) -> Iterator[str]:
     """Sentences from which a reader could repeat the trials."""
     if asked := results.settings.get("stability"):
         phase, rate, time, near = (

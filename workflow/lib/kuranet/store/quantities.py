@@ -34,6 +34,8 @@ QUANTITIES: dict[str, tuple[str, str, float]] = {
     column_of(key): (one.title or column_of(key).replace("_", " "), one.unit, 1000 if one.unit == "ms" else 1)
     for key, one in KEYS.items()
 }
+# A picture shows at most so many, and its caption says so.
+MOST_NODES, MOST_SETS = 200, 8
 WIDTHS = {
     "parabola": "half-width",
     "gaussian": "standard deviation",

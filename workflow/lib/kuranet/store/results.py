@@ -11,6 +11,7 @@ import pandas as pd
 
 from kuranet.errors import InputError, NotApplicableError
 from kuranet.store.files import FOREIGN, check_version, mark_of, read_table, warnings_in
+from kuranet.store.focus import find_focus
 from kuranet.store.quantities import Units
 from kuranet.store.tables import leading_theory, rank_theories
 
@@ -155,10 +156,11 @@ class Results(Mapping[str, pd.DataFrame]):
     @property
     def warnings(self) -> list[str]:
         """What the example's jobs warned of, such as a step that is too long."""
-        tables = [
-            self._paths[name] for name in ("order_parameter", "recordings", "stability") if name in self
-        ]
-        return warnings_in(tables, self.example)
+        return self.warnings_of("order_parameter", "recordings", "stability")
+
+    def warnings_of(self, *tables: str) -> list[str]:
+        """Only those of the jobs behind these tables."""
+        return warnings_in([self._paths[name] for name in tables if name in self], self.example)
 
     @property
     def units(self) -> Units:
@@ -193,6 +195,23 @@ class Results(Mapping[str, pd.DataFrame]):
         """The example at the first value of each swept parameter, so that only the coupling varies."""
         example, start = self.example, self.summary.iloc[0]
         return self.select(example, {column: start[column] for column in self.swept}) if self.swept else self
+
+    @property
+    def is_map(self) -> bool:
+        """Whether a parameter other than the coupling has several values."""
+        return bool(self.swept) and len(self.summary[self.swept].drop_duplicates()) > 1
+
+    @cached_property
+    def focus(self) -> pd.Series:
+        """The row of ``summary`` that a map's details describe: as chosen, or else where most happens."""
+        rows = self.summary[self.summary["method"] == self.best_method]
+        columns = {name.removesuffix("_mean"): rows[name] for name in rows} | dict(rows[self.swept].items())
+        return rows.iloc[find_focus(columns, self.swept, self.settings.get("details_at", {}))]
+
+    @cached_property
+    def focused(self) -> "Results":
+        """Like ``first``, but at the swept values of the ``focus``."""
+        return self.select(self.example, self.focus[self.swept].to_dict()) if self.is_map else self.first
 
 
 def open_results(folder: str | Path) -> Results:

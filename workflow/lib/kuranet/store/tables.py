@@ -44,6 +44,14 @@ def set_measures(summary: pd.DataFrame) -> list[str]:
     ]
 
 
+def order_measures(summary: pd.DataFrame) -> list[str]:
+    """r, and R and the entrainment if the run has them. The pair theory's R has a panel of its own."""
+    others = summary[summary["method"] != "pair"]
+    known = others.dropna(axis=1, how="all")
+    further = [name for name in ("global_r", "entrainment") if f"{name}_mean" in known]
+    return ["r"] * (not others.empty) + further + ["rms_r"] * (len(others) < len(summary))
+
+
 def with_rms(curves: pd.DataFrame) -> pd.DataFrame:
     """If the pair theory was run, with ``rms_r``: its R, and the root mean square of the simulated R(t)."""
     if not (by_pair := curves["method"] == "pair").any():

@@ -13,7 +13,7 @@ TOLERANCE = 1e-8
 MAX_ITERATIONS = 2000
 BRANCHES = ("upward", "downward", "hysteresis")
 # As the part "inertia" of tests/benchmarks measures it.
-UPWARD_ERROR = "on random test networks, R was off by 0.06 on average and by up to 0.74 at the jump"
+UPWARD_ERROR = "on random test networks, R was off by 0.07 on average and by up to 0.74 at the jump"
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,139 @@
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from kuranet.report import answer, write_report
+from kuranet.store.focus import find_focus
+
+K = np.array([0, 1, 1.4, 2, 4, 8])
+RISING = np.array([0.1, 0.2, 0.8, 0.89, 0.9, 0.9])
+LARGE = {"nodes": 400}
+
+
+def sweep(order=RISING, method="simulation", **columns):
+    return pd.DataFrame({"method": method, "coupling": K, "r": order, "global_r": order} | columns)
+
+
+def both(*curves):
+    return pd.concat(curves, ignore_index=True)
+
+
+@pytest.mark.parametrize(
+    ("curves", "words"),
+    [
+        (sweep(), "synchronizes: the global order R rises from 0.10 to 0.90. R is halfway at k = 1.2."),
+        (sweep(locked_share=1.0 * (K > 1.5)), "and all nodes are locked from k = 2."),
+        (sweep(K / 16, locked_share=K / 20), "in part: the global order R rises from 0.00 to 0.50; at the"),
+        (sweep(K / 16, locked_share=K / 20), "8, 40% of the nodes are locked and it is still rising."),
+        (sweep(0.04 + K / 400), "does not synchronize: the global order R stays at 0.04 to 0.06 over"),
+        (sweep([0.1, 0.9, 0.9, 0.9, 0.5, 0.2]), "and falls again to 0.20"),
+        (
+            sweep([1, 0.05, 0.05, 0.05, 0.05, 0.05]),
+            "does not synchronize: the global order R falls from 1.00",
+        ),
+        (sweep(global_r=0.02), "one pace, but not one phase: the local order r rises"),
+        (sweep(0.9, entrainment=K / 200), "does not follow the drive"),
+        (both(sweep(), sweep(RISING + 0.01, "tat")), "matches the local order r to 0.01 on average"),
+        (
+            both(sweep(converged=True), sweep(RISING - 0.1, "tat", converged=K < 4)),
+            "misses the local order r",
+        ),
+        (
+            both(sweep(converged=True), sweep(RISING, "tat", converged=K < 4)),
+            "40% of its solves not converged",
+        ),
+        (sweep(method="tat"), "by the time averaged theory (tat) alone"),
+        (sweep(converged=K > 1), "\nWarning: The simulation did not settle at 2 of its 6 points"),
+        (sweep(step_ok=K > 0, r_half_step=RISING), "\nWarning: With half the time step"),
+    ],
+)
+def test_the_opening_follows_the_tables(store, curves, words):
+    assert words in "\n".join(answer(store(curves, [LARGE]), short=True))
+
+
+def test_warnings_on_the_theories_open_the_answer_only_if_it_rests_on_one(store, simulated):
+    network = LARGE | {"warnings": ["Nodes have few inputs."]}
+    assert len(answer(store(sweep(), [network]), short=True)) == 1
+    assert answer(store(sweep(method="tat"), [network]), short=True)[1] == "Warning: Nodes have few inputs."
+    parted = np.zeros((5, 5))
+    parted[[0, 1, 2, 3, 2], [1, 0, 3, 2, 4]] = 1
+    text = " ".join(answer(simulated(parted, np.linspace(0, 1, 5), [3]), short=True))
+    assert "Warning: The network is in 2 parts" in text and "Warning: Nodes without input" in text
+
+
+def test_a_reason_for_leaving_theories_out_is_given_once(store, tmp_path):
+    titles = {"tat": "time averaged theory", "dmft": "directed mean field theory"}
+    reasons = {name: f"the {title} does not hold with noise; use rotating" for name, title in titles.items()}
+    results = store(sweep(), [{}], provenance={"theories_left_out": {"network": reasons}})
+    write_report(results, tmp_path / "page.html")
+    assert re.findall("<p>No .*with noise", (tmp_path / "page.html").read_text()) == [
+        "<p>No tat or dmft: none holds with noise"
+    ]
+
+
+def test_a_map_opens_with_the_couplings_that_it_needs_and_its_details_are_at_the_ring(store):
+    rows = [
+        sweep(order, mean_delay=delay, metastability=swing)
+        for delay, order, swing in (
+            (0, [0.1, 0.9, 1, 1, 1, 1], [0, 0.3, 0, 0, 0, 0]),
+            (2, [0.1, 0.1, 0.3, 0.5, 0.85, 1], [0.4, 0, 0, 0.2, 0, 0]),
+            (4, [0.1] * 6, [0.1] * 6),
+        )
+    ]
+    networks = [{"mean_delay": delay} for delay in (0, 2, 4)]
+    opening, *rest = answer(store(both(*rows), networks, ["mean_delay"]))
+    assert "by k = 1 at mean delay 0, but only by k = 4 at mean delay 2; at 1 of the 3 values" in opening
+    # The larger swings are those without a delay and without coupling, so this is not called the peak.
+    assert "point, mean delay 2 and coupling k = 2, R is 0.50 and the metastability is 0.2." in opening
+    assert "every node" not in " ".join(
+        rest
+    ) and "rises from 0.10 to 1.00, and is halfway somewhere" in " ".join(rest)
+    chosen = store(both(*rows), networks, ["mean_delay"], {"details_at": {"mean_delay": 3.5, "coupling": 7}})
+    assert "point, mean delay 4 and coupling k = 8, R is 0.10" in answer(chosen)[0]
+    assert "r stays 0.10" in " ".join(answer(chosen))
+
+
+def test_the_focus_is_the_widest_loop_then_the_peak_then_halfway():
+    columns = {"coupling": K, "r": RISING, "global_r": [0, 0.1, 0.2, 0.45, 0.9, 1]}
+    assert find_focus(columns, [], {}) == 3
+    assert find_focus(columns := columns | {"metastability": K == 4}, [], {}) == 4
+    assert find_focus(columns | {"r_downward": RISING + 0.04 * (K == 1)}, [], {}) == 4
+    assert find_focus(columns | {"r_downward": RISING + 0.5 * (K == 1)}, [], {}) == 1
+    plane = {"coupling": [1, 2] * 3, "a": [1, 1, 2, 2, 2, 2], "b": [1, 1, 1, 1, 2, 2]}
+    plane["metastability"] = [0.9, 0.1, 0.1, 0.3, 0.1, 0.2]
+    assert [find_focus(plane, ["a", "b"], at) for at in ({}, {"b": 2}, {"coupling": 1.1})] == [3, 5, 0]
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_any_tables_open_with_at_most_three_whole_sentences(store, seed):
+    rng = np.random.default_rng(seed)
+    methods = [["simulation"], ["simulation", "rotating"], ["fluctuation"], ["rotating"]][seed % 4]
+    couplings, noises = (
+        np.sort(rng.choice(K, rng.choice([1, 2, 6]), replace=False)),
+        [0, 1, 2][: 1 + seed % 3],
+    )
+    axes = {
+        "method": methods,
+        "noise": noises,
+        "realization": range(rng.integers(1, 3)),
+        "coupling": couplings,
+    }
+    curves = pd.MultiIndex.from_product(axes.values(), names=axes).to_frame(index=False)
+    simulated = curves["method"] == "simulation"
+    measures = ["r", "global_r", *["entrainment"] * int(rng.random() < 0.3)]
+    for name in measures:
+        curves[name] = rng.random(len(curves)) ** rng.choice([0.1, 1, 10])
+    # Under a drive, a theory has no answer where the group slips.
+    curves.loc[~simulated & (rng.random(len(curves)) < 0.5 * len(measures[2:])), measures] = np.nan
+    for name in ("metastability", "locked_share", "standard_error", "global_r_error", "groups"):
+        curves[name] = pd.Series(rng.random(len(curves)).round(1)).where(simulated)
+    if rng.random() < 0.4:
+        for name in curves.columns[len(axes) :]:
+            curves[f"{name}_downward"] = curves[name] ** rng.choice([1, 3])
+    curves["converged"] = rng.random(len(curves)) < 0.9
+    networks = [{"noise": noise, "critical_coupling": [np.nan, 0.5][seed % 5 > 1]} for noise in noises]
+    opening, *warnings = answer(store(curves, networks, ["noise"]), short=True)
+    assert 2 <= len(re.findall(r"\.( [A-Z]|$)", opening)) <= 3, opening
+    assert not re.search(r"\b(nan|None|inf)\b|  | [,.;]|\.\.", " ".join([opening, *warnings]))
