@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Measures speed and memory; docs/performance.md names the parts that the arguments choose.
+# Measures speed and memory; docs/reference/performance.md names the parts that the arguments choose.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 source scripts/environment.sh requirements
@@ -9,7 +9,7 @@ if ! cmp -s envs/peers.txt .venv/peers/peers.txt; then
         cp envs/peers.txt .venv/peers/
 fi
 # The whole-brain simulators need an older NumPy, and so a Python of their own (1.1 GB).
-if [[ " $* " =~ \ (brain|fit)\  && -z ${BRAIN_PEERS_PYTHON-} ]]; then
+if [[ " $* " =~ \ (brain|fit|recipes)\  && -z ${BRAIN_PEERS_PYTHON-} ]]; then
     export BRAIN_PEERS_PYTHON=$PWD/.venv/brain-peers/bin/python
     if [[ ! -x $BRAIN_PEERS_PYTHON ]]; then python -m venv .venv/brain-peers; fi
     "$BRAIN_PEERS_PYTHON" -m pip install --quiet --requirement envs/brain-peers.txt

@@ -12,6 +12,7 @@ PARTS = (
     *USUAL,
     *("simulator", "waiting", "calls", "reading", "brain", "scale", "million", "agreement", "jobs"),
     *("fluctuation", "trust", "spectrum", "locking", "dynamics", "inertia", "stability", "pair", "fit"),
+    "recipes",
 )
 
 parser = argparse.ArgumentParser(description=__doc__)

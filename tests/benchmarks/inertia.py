@@ -1,4 +1,4 @@
-"""The rotating theory with inertia beside the simulation: the errors in R that docs/theories.md states.
+"""The rotating theory with inertia beside the simulation: the errors in R that the manual states.
 
 No constant of the theory was chosen on these cases.
 """

@@ -176,6 +176,27 @@ def cost(folder):
     show(rows)
 
 
+def cost_by_size(folder):
+    """Seconds a point, at 2 and 4 k_c."""
+    rows = []
+    for name in (
+        "Cat53_cortex.txt",
+        "brains/101309/DTI_CM.mat",
+        "celegans277.graphml",
+        "herm_full_edgelist.csv",
+    ):
+        network = kuranet.read_network(folder / name)
+        frequencies = kuranet.Parabola().sample(np.random.default_rng(SEEDS[0]), network.nodes)
+        rows.append({"Nodes": network.nodes})
+        for noise in NOISES:
+            couplings = RATIOS[1:3] * kuranet.critical_coupling(network, noise=noise)
+            seconds = timed(
+                kuranet.predict, network, "pair", couplings, frequencies=frequencies, noise=noise
+            )[0]
+            rows[-1][f"D = {noise}"] = seconds / 2
+    show(rows)
+
+
 def report(table):
     """Each network, and then the rows that the manual pools."""
     pooled = table.name.replace(POOLED, regex=True)
@@ -194,3 +215,4 @@ def main():
         summary(others, "name")
         report(pd.concat([delayed(Path(folder)), fast(Path(folder))]))
         cost(Path(folder))
+        cost_by_size(Path(folder))
