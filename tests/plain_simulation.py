@@ -1,4 +1,4 @@
-"""The model and every reported measure, as docs/model.md and docs/method.md state them.
+"""The model and every reported measure, as docs/reference/model.md and docs/reference/method.md state them.
 
 Nothing here is shared with the library: no turning frame, no windows, no shortcuts, and every step is kept.
 """

@@ -1,6 +1,7 @@
 """The short answer, the flag for the rest, and the point of a map's details."""
 
 import math
+import re
 
 import pytest
 
@@ -29,12 +30,13 @@ def test_a_maps_details_are_recorded_at_its_peak_or_where_the_user_says(command,
     printed, results = command(MAP), open_results("out")
     short = answer(results, short=True)
     assert opening_of(results.folder).splitlines() == short
+    assert re.search("^Noise: D = 0.001 .*, at the last of 2 values", printed, re.MULTILINE)
     assert printed.partition("\n\n")[2].split() == [
         *" ".join(short).split(),
         "Report:",
         "out/results/report.html",
     ]
-    assert "marked point, noise D = 0.001 and coupling k = 0.3," in short[0]
+    assert "marked on the map, noise D = 0.001 and coupling k = 0.3," in short[0]
     for table in (results.recordings, results.pairs):
         assert 0.3 in table.query("noise > 0")["coupling"].to_numpy()
 

@@ -73,7 +73,8 @@ def test_a_cohort_survives_bad_subjects_and_a_new_one_costs_only_itself(command,
 
 
 def test_the_manuals_subject_prints_what_the_page_shows_and_is_not_replaced_unasked(kuranet, command):
-    block = (ROOT / "docs" / "brain-scans.md").read_text().partition("```console\n")[2].partition("```")[0]
+    page = (ROOT / "docs" / "brain-scans.md").read_text()
+    block = page.partition("```console\n")[2].partition("```")[0]
     for entry in block.split("$ kuranet ")[1:]:
         line, shown = entry.split("\n", 1)
         printed = kuranet(*shlex.split(line))
@@ -87,6 +88,8 @@ def test_the_manuals_subject_prints_what_the_page_shows_and_is_not_replaced_unas
     )
     assert best.total_coupling_low <= total <= best.total_coupling_high
     assert best.noise_low <= noise <= best.noise_high
+    exec(re.search("```python\n(.*?)```", page, re.DOTALL)[1], scope := {"kuranet": library})
+    assert scope["found"].best.correlation == pytest.approx(best.correlation)
     assert "several times too low" in opening_of("fit/results")
     assert "another input" in command("fit data/weights.npy --bold data/0.npy --tr 1 --out fit", status=2)
 

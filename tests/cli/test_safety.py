@@ -98,7 +98,7 @@ def test_the_old_answer_is_not_printed_under_new_settings(command, results):
     assert "D = 2" in text
     assert "global order R" not in text and "report.html" not in text
     assert "no answer yet" in text
-    assert "Simulated local order" in command(f"analyze a.csv --out out {SMALL} --noise 2")
+    assert "the global order R" in command(f"analyze a.csv --out out {SMALL} --noise 2")
 
 
 def test_dropped_results_do_not_stay_beside_a_new_network(command, results):
@@ -153,4 +153,4 @@ def test_jobs_end_with_the_command(command, tmp_path, monkeypatch, sent):
     finally:
         for one in filter(psutil.Process.is_running, family):
             one.kill()
-    assert "Simulated local order" in command(line, "--duration", "10")
+    assert "the global order R" in command(line, "--duration", "10")

@@ -46,6 +46,11 @@ def test_the_tables_are_the_functions_and_more_trials_cost_only_themselves(comma
     assert "another input or command" in command(GRID.replace("stability", "analyze"), status=2)
 
 
+def test_one_kick_ranks_no_node(command):
+    printed = " ".join(command(f"{GRID} --coupling 1.5 --trials 1").split())
+    assert "± 0.000" not in printed and "3 other nodes may be as weak" in printed
+
+
 def test_undecided_trials_are_shown(command):
     printed = command(f"{GRID} --coupling 9 --trials 5 --duration 20 --nodes 3")
     assert "5 of 5 trials were undecided" in printed

@@ -27,13 +27,25 @@ def both(*curves):
         (sweep(locked_share=1.0 * (K > 1.5)), "and all nodes are locked from k = 2."),
         (sweep(K / 16, locked_share=K / 20), "in part: the global order R rises from 0.00 to 0.50; at the"),
         (sweep(K / 16, locked_share=K / 20), "8, 40% of the nodes are locked and it is still rising."),
-        (sweep(0.04 + K / 400), "does not synchronize: the global order R stays at 0.04 to 0.06 over"),
-        (sweep([0.1, 0.9, 0.9, 0.9, 0.5, 0.2]), "and falls again to 0.20"),
+        (sweep(0.04 + K / 400), "does not synchronize: the global order R is between 0.04 and 0.06 over"),
+        (
+            sweep([0.1, 0.9, 0.9, 0.9, 0.5, 0.2]),
+            "only at some couplings: the global order R rises from 0.10 to 0.90 and falls again to 0.20",
+        ),
         (
             sweep([1, 0.05, 0.05, 0.05, 0.05, 0.05]),
             "does not synchronize: the global order R falls from 1.00",
         ),
         (sweep(global_r=0.02), "one pace, but not one phase: the local order r rises"),
+        (sweep(global_r=[0, 0.11, 0.05, 0, 0, 0]), "one pace, but not one phase: the local order r rises"),
+        (sweep([0.1, 0.5, 0.65, 0.6, 0.58, 0.58]), "rises from 0.10 to 0.65 and ends at 0.58"),
+        (sweep([0.96, 0.02, 0.02, 0.02, 0.02, 1], locked_share=1.0), "to 0.02 and rises again to 1.00. R is"),
+        (sweep([0.1, 0.9, 0.1, 0.9, 0.9, 0.1]), "R is 0.8 or more at k = 1 and 2 to 4."),
+        (sweep(entrainment=[1, 1, 0.6, 0.3, 0.2, 0.1]), "follows the drive only at some couplings"),
+        (
+            both(*(sweep([0.3, 1, 1, 1, 1, 1.0 * (n > 0)], realization=n) for n in range(5))),
+            "synchronizes: the global order R rises from 0.30 to 1.00 and ends at 0.80.",
+        ),
         (sweep(0.9, entrainment=K / 200), "does not follow the drive"),
         (both(sweep(), sweep(RISING + 0.01, "tat")), "matches the local order r to 0.01 on average"),
         (
@@ -44,6 +56,8 @@ def both(*curves):
             both(sweep(converged=True), sweep(RISING, "tat", converged=K < 4)),
             "40% of its solves not converged",
         ),
+        (both(sweep(), sweep(RISING + 0.2 * (K == 2), "tat")), "misses the local order r by 0.04 on average"),
+        (both(sweep(RISING / 10), sweep(RISING / 10 + 0.02, "tat")), "misses the local order r by 0.02"),
         (sweep(method="tat"), "by the time averaged theory (tat) alone"),
         (sweep(converged=K > 1), "\nWarning: The simulation did not settle at 2 of its 6 points"),
         (sweep(step_ok=K > 0, r_half_step=RISING), "\nWarning: With half the time step"),
@@ -51,6 +65,33 @@ def both(*curves):
 )
 def test_the_opening_follows_the_tables(store, curves, words):
     assert words in "\n".join(answer(store(curves, [LARGE]), short=True))
+
+
+@pytest.mark.parametrize(
+    ("order", "network", "words"),
+    [
+        (RISING, {"critical_coupling": 1.1}, "and theory puts the onset at k_c = 1.1. "),
+        (RISING, {"critical_coupling": 1.1, "participation": 0.03}, "k_c = 1.1, but among a few nodes only."),
+        (RISING, {"critical_coupling": 4}, "k_c = 4, which is too late."),
+        (0.05, {"critical_coupling": 1.1}, "k_c = 1.1, but no order sets in there."),
+        (0.05, {"critical_coupling": 11}, "k_c = 11, beyond this sweep."),
+    ],
+)
+def test_k_c_comes_with_what_the_sweep_makes_of_it(store, order, network, words):
+    assert words in answer(store(sweep(order), [LARGE | network]))[0]
+
+
+@pytest.mark.parametrize(
+    ("order", "local", "words"),
+    [
+        (0.1, 0.1, "does not synchronize fully up to k = 8: the global order R is at most 0.10"),
+        (0.1, RISING, "though the local order r reaches 0.90"),
+        ([1, 1, 0.6, 0.3, 0.2, 0.1], 0.1, "; at 2 of them that is lost again by k = 8"),
+    ],
+)
+def test_a_map_says_how_far_it_looked_and_what_is_lost_again(store, order, local, words):
+    rows = both(*(sweep(order, r=local, noise=noise, locked_share=1.0) for noise in (1, 2)))
+    assert words in answer(store(rows, [{"noise": 1}, {"noise": 2}], ["noise"]))[0]
 
 
 def test_warnings_on_the_theories_open_the_answer_only_if_it_rests_on_one(store, simulated):
@@ -86,12 +127,12 @@ def test_a_map_opens_with_the_couplings_that_it_needs_and_its_details_are_at_the
     opening, *rest = answer(store(both(*rows), networks, ["mean_delay"]))
     assert "by k = 1 at mean delay 0, but only by k = 4 at mean delay 2; at 1 of the 3 values" in opening
     # The larger swings are those without a delay and without coupling, so this is not called the peak.
-    assert "point, mean delay 2 and coupling k = 2, R is 0.50 and the metastability is 0.2." in opening
+    assert "map, mean delay 2 and coupling k = 2, R is 0.50 and the metastability is 0.2." in opening
     assert "every node" not in " ".join(
         rest
     ) and "rises from 0.10 to 1.00, and is halfway somewhere" in " ".join(rest)
     chosen = store(both(*rows), networks, ["mean_delay"], {"details_at": {"mean_delay": 3.5, "coupling": 7}})
-    assert "point, mean delay 4 and coupling k = 8, R is 0.10" in answer(chosen)[0]
+    assert "map, mean delay 4 and coupling k = 8, R is 0.10" in answer(chosen)[0]
     assert "r stays 0.10" in " ".join(answer(chosen))
 
 

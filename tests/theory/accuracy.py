@@ -1,4 +1,4 @@
-"""The figures in docs/theories.md for forcing and uneven noise: python tests/theory/accuracy.py SEED."""
+"""The figures in the manual for forcing and uneven noise: python tests/theory/accuracy.py SEED."""
 
 import itertools
 import sys

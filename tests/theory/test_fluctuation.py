@@ -17,7 +17,7 @@ from theory.plain_theory import network_of, onset_of, parabolic, random_matrix
 
 
 def plain_closure(matrix, delays, frequencies, k, noise, with_noise, with_echo):
-    """The equations of docs/theories.md as they stand, dense and in the model's own units."""
+    """The equations of docs/reference/theories.md as they stand, dense and in the model's own units."""
     m, omega = np.full(len(matrix), 0.9 + 0j), frequencies.mean()
     lines = k * np.abs(matrix.sum(axis=1)) + 0j
     blur = BLUR * 2.88 * np.median(np.abs(frequencies - omega))

@@ -37,7 +37,7 @@ def last_turn(torque, mass):
 def test_a_pendulum_runs_above_the_bound_with_the_stated_response(mass):
     bound = homoclinic_bound(np.array(mass))
     assert last_turn(0.98 * bound, mass) is None
-    # The errors that docs/theories.md states.
+    # The errors that docs/reference/theories.md states.
     for ratio, error in ((1.02, 0.33), (1.3, 0.06), (2, 0.01)):
         exact = last_turn(ratio * bound, mass)
         assert abs(running_phasor(ratio * bound, np.array(1.0), mass) - exact) < error

@@ -92,7 +92,7 @@ def released(fresh, inputs):
 
 
 def test_the_first_releases_results_are_extended(released, inputs):
-    assert "first release are kept" in released.run("tables")
+    assert "kuranet 0.1.0 are kept" in released.run("tables")
     for name in ("network.npz", "frequencies.parquet", "simulation.parquet"):
         assert (released.results / "realizations/mine/0" / name).read_bytes() == (
             inputs / "format1" / name

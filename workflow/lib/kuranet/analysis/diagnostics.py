@@ -42,7 +42,7 @@ T = TypeVar("T")
 
 @dataclass(frozen=True, kw_only=True)
 class Inspection:
-    """Plain values that JSON can hold, with None for what is undefined. docs/trust.md explains each."""
+    """Plain values that JSON can hold, with None for what is undefined. The manual explains each."""
 
     nodes: int
     edges: int
@@ -95,7 +95,7 @@ def inspect_network(
     Returns
     -------
     Inspection
-        Couplings are in radians per unit of time and of weight. docs/trust.md explains each field.
+        Couplings are in radians per unit of time and of weight. The manual explains each field.
 
     Examples
     --------

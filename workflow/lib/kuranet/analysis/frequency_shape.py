@@ -1,7 +1,7 @@
 """Whether frequencies are symmetric about a single peak, as k_c and the paper's theories assume.
 
 Both tests are free of the unit and of the centre, and hold for heavy tails. Each asks for a departure that is
-large as well as significant. docs/trust.md gives their measured rates.
+large as well as significant. docs/reference/accuracy.md gives their measured rates.
 """
 
 import warnings

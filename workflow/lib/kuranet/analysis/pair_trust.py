@@ -1,4 +1,4 @@
-"""A grade for the pair theory's R and phase locking, from the network alone. See docs/trust.md."""
+"""A grade for the pair theory's R and phase locking, from the network alone. See the manual."""
 
 from typing import TYPE_CHECKING
 

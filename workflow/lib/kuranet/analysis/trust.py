@@ -1,4 +1,4 @@
-"""A grade for the fluctuation theory, from measurements that need no simulation. See docs/trust.md.
+"""A grade for the fluctuation theory, from measurements that need no simulation. See the manual.
 
 The logarithm of its error in r is taken to be a weighted sum of risks, each 0 for a benign network.
 tests/benchmarks/trust.py fits the weights to generated networks, and checks them on others.

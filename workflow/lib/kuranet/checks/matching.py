@@ -1,7 +1,7 @@
 """The one rule by which a side file's rows, or a mapping's keys, are matched to a network's nodes.
 
 Names are matched as written. Numbers that only count the rows of a matrix are no names: the other side may
-count the same rows from 0 or from 1, and the evidence must show which. docs/formats.md has the cases.
+count the same rows from 0 or from 1, and the evidence must show which. The manual has the cases.
 """
 
 import re

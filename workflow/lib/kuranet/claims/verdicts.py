@@ -72,15 +72,29 @@ def _doubt(claim: Claim, run: Evidence, measured: float) -> float:
     return total if np.isfinite(total) else np.inf
 
 
+NAMES = (
+    "TAT is the time averaged theory, FDA the frequency distribution approximation, DMFT the directed mean "
+    "field theory, and DPT the directed perturbation theory."
+)
+IN_THE_PAPER = {
+    "random_directed": ": example (i), figure 1",
+    "regular_undirected": ": the control of example (i)",
+    "strongly_asymmetric": ": example (ii), figure 2",
+    "signed": ": example (iii), figure 3",
+    "frustrated": ": example (iv), figures 4 and 5",
+    "signed_directed": ": figure 6",
+}
+
+
 def as_markdown(verdicts: pd.DataFrame) -> str:
     """The verdicts, one table an example."""
     counts = ", ".join(f"{verdict}: {(verdicts['verdict'] == verdict).sum()}" for verdict in VERDICTS)
     caution = "The bounds are kuranet's reading of the paper's words. An undecided claim could go either way."
-    lines = ["# The paper's claims", "", f"Of {len(verdicts)} claims, {counts}.", "", caution]
+    lines = ["# The paper's claims", "", f"Of {len(verdicts)} claims, {counts}.", "", caution, "", NAMES]
     for example, rows in verdicts.groupby("example", sort=False):
         lines += [
             "",
-            f"## {example}",
+            f"## {example}{IN_THE_PAPER.get(str(example), '')}",
             "",
             f"| Claim | Paper | Measured | {CONFIDENCE:.0%} interval | Criterion | Verdict |",
             "|---" * 6 + "|",

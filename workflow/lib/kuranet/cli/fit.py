@@ -188,7 +188,10 @@ def _check_now(run: "Run") -> None:
     run.scanned = {name: job[name]["sha256"] for name in ("network", "bold", "connectivity") if name in job}
     network, (totals, noises, delays, _) = subject.brain.network, subject.ranges
     points = len(totals) * len(noises) * len(delays)
-    print(f"Fitting {network.nodes} regions, over a map of {points} point{'s' * (points > 1)}.", flush=True)
+    size = f"{points} point{'s' * (points > 1)}{', all without delays' * (not any(delays))}"
+    print(
+        f"Fitting {network.nodes} regions ({network.reading.orientation}), over a map of {size}.", flush=True
+    )
     if wait := long_wait(fit_seconds(network, subject.settings, simulated=False)):
         print(f"That takes {wait}.", flush=True)
 

@@ -5,6 +5,7 @@ from dataclasses import asdict
 from math import sqrt, tau
 from typing import TYPE_CHECKING, Annotated
 
+import numpy as np
 from typer import Option
 
 from kuranet.cli.options import Input, takes_input
@@ -88,6 +89,8 @@ def briefly(given: Input, subject: "Subject") -> str:
     reading, found = subject.model.network.reading, subject.found
     weights = f"weights from {reading.weight}" if reading.weight else "every weight 1"
     weights += f", then {NORMALIZATIONS[name]}" if (name := subject.settings.normalize) else ""
+    changes = {"self-loops dropped": reading.self_loops, "repeated edges merged": reading.merged_edges}
+    weights += "".join(f"; {name}: {count}" for name, count in changes.items() if count)
     lines = [
         f"{given.path} ({reading.format}): {found.nodes} nodes, {found.edges} directed edges; "
         f"{reading.orientation}; {weights}.",
@@ -102,7 +105,7 @@ def _model(subject: "Subject") -> dict[str, str | None]:
 
     settings, model, per_time = subject.settings, subject.model, _per_time(subject)
     sentences = term_sentences(settings.model_dump(mode="json"), [sweep.column for sweep in settings.sweep])
-    return {
+    rows = {
         "Frequencies": _frequencies(subject),
         "Noise": f"D = {model.noise:g} rad² {per_time} (σ = {sqrt(2 * model.noise):.4g})"
         if model.noise
@@ -110,6 +113,20 @@ def _model(subject: "Subject") -> dict[str, str | None]:
         **{term.name.title(): sentences[term.name] for term in model.terms if term.title != "noise"},
         "Delays": _delays(subject),
     }
+    for sweep in settings.mapped:
+        if (name := sweep.key.partition(".")[0].title()) in ("Frequencies", "Noise", "Delays") and rows[name]:
+            rows[name] = f"{rows[name]}, at the last of {len(set(sweep.values))} values"
+    for rule in model.rules[:1] * bool(settings.dynamics):
+        swept = [sweep.key for sweep in settings.sweep]
+        rows["Parameters"] = (
+            ", ".join(
+                f"{name} = {np.ravel(values)[0]:g}" if np.ptp(values) == 0 else f"{name} by node"
+                for name, values in rule.parameters.items()
+                if f"dynamics.{name}" not in swept
+            )
+            or None
+        )
+    return rows
 
 
 def _per_time(subject: "Subject") -> str:
@@ -140,9 +157,7 @@ def _delays(subject: "Subject") -> str | None:
         return None
     scale, unit = (1e3, "ms") if subject.settings.frequencies.hertz else (1, "units of time")
     mean, longest = subject.model.network.mean_delay * scale, delays.data.max() * scale
-    text = f"mean {mean:.4g} and longest {longest:.4g} {unit}"
-    counts = [len(set(sweep.values)) for sweep in subject.settings.sweep if sweep.key.startswith("delays")]
-    return text + (f", at the last of {counts[0]} values" if counts and counts[0] > 1 else "")
+    return f"mean {mean:.4g} and longest {longest:.4g} {unit}"
 
 
 def _number(value: float | None) -> str:

@@ -47,9 +47,10 @@ def add_pair_if_cheap(example: dict[str, Any], subject: Subject, couplings: int)
     if seconds <= CHEAP:
         example["theories"] = [*settings.theories, "pair"]
         return []
+    several = example.get("realizations", settings.realizations) > 1
     return [
         f"The pair theory is left out, as its {solves:,} solves would take about {seconds / 60:,.0f} min"
-        " on one core. Add --pair, or give fewer --realizations or --couplings."
+        f" on one core. Add --pair, or give fewer {'--realizations or ' * several}--couplings."
     ]
 
 

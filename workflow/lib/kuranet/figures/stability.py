@@ -77,8 +77,8 @@ def _network(axes: Axes, tables: Tables) -> str:
     size = float(np.clip(5000 / len(near), 6, 70)) * axes.figure.bbox.width / axes.figure.dpi / WIDTH
     low = min(ranked["stability"].min(), 0.9)
     for marker, label, chosen in (
-        ("s", "ω > 0", state["frequency"] > 0),
-        ("o", "ω ≤ 0", state["frequency"] <= 0),
+        ("s", "Supplies", state["frequency"] > 0),
+        ("o", "Draws, or neither", state["frequency"] <= 0),
     ):
         shares, at = state["stability"][chosen].to_numpy(), places[chosen.to_numpy()]
         look: Any = {"marker": marker, "edgecolors": "black", "linewidths": 0.3, "s": size}

@@ -1,1 +1,1 @@
-"""The model fitted to a resting brain scan. docs/brain-scans.md has the method."""
+"""The model fitted to a resting brain scan. docs/reference/method.md has the method."""

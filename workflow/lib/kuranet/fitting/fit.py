@@ -30,7 +30,7 @@ class Fit:
     ----------
     best : Series
         coupling, noise and mean_delay; the simulated ``correlation`` with its ``scatter``; baseline,
-        test_correlation, fcd_distance, and the other columns of the table ``fits`` in docs/results.md.
+        test_correlation, fcd_distance, and the other columns of the table ``fits`` in the manual.
     grid : DataFrame
         One row for each point of the search.
     measured, simulated : array of shape (nodes, nodes)

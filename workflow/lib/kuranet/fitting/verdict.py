@@ -59,8 +59,12 @@ def fit_sentences(best: Mapping[Any, Any]) -> Iterator[str]:
         f"{best['correlation']:.2f}, and the weights alone at {best['baseline']:.2f}."
     )
     yield (
-        f"The best point has a total coupling of {total} (k = {best['coupling']:.3g}), a noise D of {noise} "
-        f"and {f'a mean delay of {delay}' if best['mean_delay'] else 'no delay'}."
+        f"The best point has a total coupling of {total} into an average region (k = {best['coupling']:.3g})"
+        + (
+            f", a noise D of {noise} and a mean delay of {delay}."
+            if best["mean_delay"]
+            else f" and a noise D of {noise}, without delays."
+        )
     )
     if best["test"]:
         yield (
@@ -97,8 +101,8 @@ def fit_doubts(best: Mapping[Any, Any]) -> Iterator[str]:
     """What keeps the best point from being believed."""
     if not best["beats_baseline"]:
         yield (
-            "The model is no better than the weights alone, as far as these data tell: its lead is "
-            f"{best['gain']:.2f} at the least, with a standard error of {best['gain_error']:.2f}. So its "
+            "The model is no better than the weights alone, as far as these data tell: its least certain "
+            f"lead is {best['gain']:.2f}, with a standard error of {best['gain_error']:.2f}. So its "
             "parameters say little of this subject."
         )
     elif not best["beats_unwired"]:

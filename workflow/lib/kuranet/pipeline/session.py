@@ -186,7 +186,7 @@ class Session:
         """Say what is kept from the first release."""
         if count := sum(map(len, provenance.kept_realizations(self.freshness).values())):
             self._say(
-                f"Simulations of the first release are kept ({count}). They lack R and the groups; "
+                f"Simulations of kuranet 0.1.0 are kept ({count}). They lack R and the groups; "
                 "Snakemake's option '--forcerun simulation' runs them anew."
             )
 

@@ -1,4 +1,4 @@
-"""Read networks and measured frequencies from files. docs/formats.md describes what is assumed.
+"""Read networks and measured frequencies from files. docs/reference/formats.md describes what is assumed.
 
 The parsers load on first use, so that ``kuranet.readers.options`` costs nothing to import.
 """

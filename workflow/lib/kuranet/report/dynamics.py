@@ -8,6 +8,7 @@ import pandas as pd
 from kuranet.report.pairs import describe_groups, leading_method, several_groups
 from kuranet.report.phrases import (
     NAMED,
+    SYMBOLS,
     counted,
     coupling,
     percent,
@@ -26,7 +27,6 @@ RISEN, LEVEL = 0.25, 0.02
 APART = 0.25
 # Groups are worth a sentence if each holds this share of the nodes, and together they hold half.
 LARGE_GROUP = 0.15
-SYMBOLS = {"r": "r", "rms_r": "R"}
 UNUSED = ("example", "method", "node", "natural_frequency", "local_coherence", "phase", "locking_coupling")
 
 

@@ -13,6 +13,7 @@ from kuranet.theory.registry import THEORIES
 POOR = 0.05
 # So many of a ranking are named in a sentence.
 NAMED = 3
+SYMBOLS = {"r": "r", "global_r": "R", "rms_r": "R", "entrainment": "the entrainment"}
 
 
 def present(rows: pd.DataFrame, column: str) -> list[Any]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -90,11 +91,23 @@ def _kicks(ranked: pd.DataFrame) -> str:
 def _weakest(ranked: pd.DataFrame) -> str:
     if (weak := ranked[ranked["stability"] < 1].head(NAMED)).empty:
         return f"The grid locked again after every one of {_kicks(ranked)}."
-    named = [f"{row.node} ({row.stability:.3f} ± {row.standard_error:.3f})" for row in weak.itertuples()]
-    return (
-        f"The weakest {'nodes are' if len(named) > 1 else 'node is'} {listed(named)}, by the share of kicks "
-        "there after which the grid locks again."
+    named = [f"{row['node']} ({_share(row)})" for row in weak.to_dict("records")]
+    lead = (
+        f"The weakest {'nodes are' if named[1:] else 'node is'}"
+        if len(ranked) > 1
+        else "The one node kicked is"
     )
+    return (
+        f"{lead} {listed(named)}, by the share of random kicks to a node's phase and frequency after which"
+        " the grid locks again."
+    )
+
+
+def _share(row: Mapping[Any, Any]) -> str:
+    """One of 0 has a standard error of 0, however few the kicks."""
+    if not row["stability"]:
+        return f"0 of {row['trials']}"
+    return f"{row['stability']:.3f} ± {row['standard_error']:.3f}"
 
 
 def _setting(results: Results, tables: Tables) -> str:
@@ -115,16 +128,16 @@ def _certainty(ranked: pd.DataFrame) -> str:
     if first["stability"] == 1:
         least = int(1000 * 0.05 ** (1 / each)) / 10
         return f"With 95% confidence, each node survives over {least:g}% of such kicks."
-    gaps = (ranked["stability"] - first["stability"]) / np.hypot(
-        ranked["standard_error"], first["standard_error"]
-    )
-    rivals = int((gaps.iloc[1:].fillna(0) < 2).sum())
+    # Agresti and Coull's two more kicks of each kind keep a share of 0 or 1 from seeming certain.
+    shares = (ranked["stability"] * each + 2) / (each + 4)
+    variances = shares * (1 - shares) / (each + 4)
+    rivals = int((shares - shares.iloc[0] < 2 * np.sqrt(variances + variances.iloc[0])).sum()) - 1
     order = f"{counted(rivals, 'other node')} may be" if rivals else "no other node is likely to be"
-    return (
-        f"Each ± is the standard error of {counted(each, 'kick')}"
-        + when(len(ranked) > 1, f", by which {order} as weak as {first['node']}")
-        + "."
+    errors = when(
+        ranked["stability"].head(NAMED).between(0, 1, "neither").any(), ", and ± is the standard error"
     )
+    ranking = when(len(ranked) > 1, f"; {order} as weak as {first['node']}")
+    return f"This rests on {counted(each, 'kick')} a node{errors}{ranking}."
 
 
 def _doubts(results: Results, tables: Tables) -> Iterator[str]:

@@ -10,6 +10,7 @@ from kuranet.report.methods import describe_methods
 from kuranet.report.numbers import number_tables
 from kuranet.report.opening import describe_map, leading_measure, opening_sentences
 from kuranet.report.outline import Outline, Section
+from kuranet.report.phrases import when
 from kuranet.report.reading import network_name, reading_section
 from kuranet.report.trust import describe_remarks, describe_trust, serious_doubts, trust_sentence
 from kuranet.store.results import Results
@@ -23,9 +24,9 @@ TERMS = (
 
 def sweep_outline(results: Results) -> Outline:
     """``results`` must be of one example."""
-    measure = leading_measure(results)
+    measure, rule = leading_measure(results), (results.settings.get("dynamics") or {}).get("name")
     return Outline(
-        f"Synchronization on {network_name(results)}",
+        f"Synchronization on {network_name(results)}{when(rule, f', by the rule {rule}')}",
         [*opening_sentences(results), trust_sentence(results, measure)],
         [*serious_doubts(results), *lagging(results)],
         captions.main_picture(results, measure),

@@ -7,7 +7,7 @@ import pandas as pd
 
 from kuranet.report.branches import describe_branch_errors, describe_top
 from kuranet.report.pairs import describe_pair_errors, leading_method, pair_errors, several_groups
-from kuranet.report.phrases import POOR, counted, error, percent, present, theory_name, when
+from kuranet.report.phrases import POOR, SYMBOLS, counted, error, percent, present, theory_name, when
 from kuranet.store.quantities import listed, sentence
 from kuranet.store.results import Results
 from kuranet.store.tables import CLEAR_OF_ONSET, EXPANSIONS, branches, compared_points, settled
@@ -30,8 +30,8 @@ def trust_sentence(results: Results, measure: str) -> str:
     )
     if (count := rows["realizations"].max()) > 1:
         source = (
-            f"This is the mean of {count} simulated realizations, which scatter by up to"
-            f" {error(rows[f'{measure}_std'].max())}"
+            f"This is the mean of {count} simulated realizations, between which {SYMBOLS[measure]} scatters"
+            f" by up to {error(rows[f'{measure}_std'].max())}"
         )
     return f"{source}; {_agreement(results)}."
 
@@ -49,10 +49,14 @@ def _agreement(results: Results) -> str:
         if results.networks["critical_coupling"].isna().any():
             start = f"k = {results.units.amount('coupling', judged.min())}"
         where = when(len(judged) < (runs["coupling"] > 0).sum(), f"from {start} up, ")
+        if runs[compared_points(runs)].groupby(["realization", *results.swept]).size().max() == 1 and where:
+            where = "at the strongest k alone, "
         where += when(best["points"] < len(judged), "where it applies, ")
     else:
         return "no theory was solved to check it" if ranking.empty else "no theory has an answer throughout"
-    verdict = f"misses {name} by" if mean > POOR else f"matches {name} to"
+    # Where signs keep the order small, so is every error.
+    poor = POOR * curves.loc[curves["method"] == "simulation", "global_r" if method == "pair" else "r"].max()
+    verdict = f"misses {name} by" if mean > poor or largest > 3 * poor else f"matches {name} to"
     return (
         f"{where}{theory_name(method)} {verdict} {error(mean)} on average and"
         f" {error(largest)} at worst"

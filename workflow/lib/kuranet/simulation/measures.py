@@ -1,4 +1,4 @@
-"""The measures of an average over windows, as docs/model.md defines them."""
+"""The measures of an average over windows, as docs/reference/model.md defines them."""
 
 from typing import Any
 

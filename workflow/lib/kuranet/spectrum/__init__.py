@@ -1,4 +1,4 @@
-"""Eigenvalues of the coupling matrix: right, or refused with ``ConvergenceError``. See docs/trust.md."""
+"""Eigenvalues of the coupling matrix: right, or refused with ``ConvergenceError``. See the manual."""
 
 from kuranet.spectrum.estimates import bulk_radius, degree_eigenvalue, mean_field_eigenvalue
 from kuranet.spectrum.leading import (

@@ -20,7 +20,7 @@ from kuranet.store.tables import leading_theory, rank_theories
 class Results(Mapping[str, pd.DataFrame]):
     """The tables of a run by name, as ``results["summary"]`` or ``results.summary``.
 
-    ``list(results)`` names them, and docs/results.md gives their columns. Each is read on first use. They
+    ``list(results)`` names them, and the manual gives their columns. Each is read on first use. They
     are in radians and the model's unit of time, which is the second in a run given in Hz.
 
     Attributes

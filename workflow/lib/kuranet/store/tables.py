@@ -182,7 +182,7 @@ def crossing(couplings: NDArray[np.float64], r: NDArray[np.float64], level: floa
 
 
 def compare(curves: pd.DataFrame, swept: Sequence[str] = ()) -> pd.DataFrame:
-    """How far each method is from the simulation of the same realization. docs/results.md has the columns."""
+    """How far each method is from the simulation of the same realization. The manual has the columns."""
     rows, keys = [], ["example", "realization", *swept]
     for place, methods in _with_r(curves).groupby(keys, sort=False, dropna=False):
         simulation = methods[methods["method"] == "simulation"]

@@ -1,7 +1,7 @@
 """The rotating theory with the term h_n(t) of Eq. (5), which the paper drops, kept by a heuristic closure.
 
 The unlocked share of a node's neighbours acts on it as noise. And over edges that run both ways, part of its
-mean field is its own echo, which cannot hold it. docs/theories.md has the equations and symbols.
+mean field is its own echo, which cannot hold it. docs/reference/theories.md has the equations and symbols.
 
 Fields are in units of the mean input ⟨d⟩ and rates in units of k ⟨d⟩, so k itself drops out. A state is c_n
 for each node, then what the neighbours add to D_n - iΔ_n, both divided by the node's input, and then Ω.

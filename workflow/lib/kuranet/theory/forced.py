@@ -50,7 +50,7 @@ class Driven:
         return self.inputs.average(self.phasors(self.felt(states, couplings)))
 
     def settles(self, felt: States, coupling: float) -> bool:
-        """Whether a coherent start soon comes to the fields ``felt``. docs/theories.md has the reasons.
+        """Whether a coherent start soon comes to the fields ``felt``. The manual has the reasons.
 
         Unlike a linearization, this can also find a group that keeps its own rate beside a stable solution.
         """

@@ -12,7 +12,7 @@ from kuranet.theory.steps import Flags, Floats, States
 
 # A pendulum passes from rest to running over this share of its limit, so that the solver's map is continuous.
 EDGE = 0.02
-# A field that shakes catches heavy pendulums this far past the bound. Fitted; docs/theories.md says on what.
+# A field that shakes catches heavy pendulums this far past the bound. Fitted; the manual says on what.
 CATCH = 0.12
 # Inertia is no barrier to a field with m h below this. So as m → 0, every solve starts from full coherence.
 LIGHT = 0.05

@@ -82,7 +82,7 @@ def predict(
         Hysteresis, the default with inertia, goes up and then down from the nodes that it caught. Without
         inertia the ways are the same. The way up is rough: on random test networks, R was off by 0.07 on
         average and by up to 0.74 at the jump. With lags it is too low throughout. The way down was within
-        0.01, except at the last coupling before its fall. docs/theories.md has the cases.
+        0.01, except at the last coupling before its fall. docs/reference/accuracy.md has the cases.
     sets : sequence or mapping, optional
         A label for each node, as for ``simulate``. ``pair`` then adds each set's R as ``set_r:LABEL``.
     seed : int

@@ -1,7 +1,7 @@
 """What a scanner would see of each node: sin θ itself, or the BOLD signal that sin θ drives.
 
 The Balloon-Windkessel model and its constants are those of Friston, Harrison and Penny, "Dynamic causal
-modelling", NeuroImage 19, 1273 (2003). docs/brain-scans.md has the equations.
+modelling", NeuroImage 19, 1273 (2003). docs/reference/method.md has the equations.
 """
 
 from typing import Any

@@ -1,4 +1,4 @@
-"""The closure for C_nm = ⟨e^{i(θ_n − θ_m)}⟩ at one coupling, as docs/theories.md states it."""
+"""The closure for C_nm = ⟨e^{i(θ_n − θ_m)}⟩ at one coupling, as docs/reference/theories.md states it."""
 
 from dataclasses import dataclass
 from functools import cached_property

@@ -1,1 +1,1 @@
-"""The stepper for delays and white noise, which need a fixed grid in time; see docs/noise-and-delays.md."""
+"""The stepper for delays and white noise, which need a fixed grid in time; see docs/reference/method.md."""
