@@ -2,7 +2,9 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import Any
 
+from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -26,6 +28,12 @@ from kuranet.store.stability import first_study
 
 SIZE = (3.6, 3.0)
 MOST_NAMED = 14
+# Two columns of labels such as "Rotating theory, downward" must fit.
+NARROW_LEGEND: dict[Any, float] = {
+    "legend.fontsize": 7,
+    "legend.handlelength": 2.2,
+    "legend.columnspacing": 1,
+}
 
 
 def order_tile(results: Results, measure: str) -> Figure:
@@ -75,7 +83,7 @@ def cohort_tile(results: Results, unseen: bool) -> Figure:
 
 @contextmanager
 def _tile(legend_columns: int = 2) -> Iterator[tuple[Figure, Axes]]:
-    with styled(STYLE):
+    with styled(STYLE), rc_context(NARROW_LEGEND):
         figure = Figure(SIZE, layout="constrained")
         yield figure, (axes := figure.subplots())
         if axes.get_legend_handles_labels()[0]:

@@ -46,6 +46,8 @@ pre span { display: inline-block; }
   body { font-size: 10pt; max-width: none; margin: 0; padding: 0; }
   img { max-height: 195mm; object-fit: contain; }
   .tiles img { flex: none; width: 50%; }
+  .wide { overflow: visible; }
+  table { font-size: 8.5pt; }
   aside, figcaption, pre { font-size: 9pt; }
   summary { color: inherit; font-weight: bold; list-style: none; }
   /* Paper cannot be clicked. */
