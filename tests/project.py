@@ -159,6 +159,8 @@ def opening_of(results):
     form = (
         "<main>\n<header>\n<h1>.*</h1>\n<p>(.*)</p>\n((?:<aside>.*</aside>\n)*)<figure>.*</figure>\n</header>"
     )
-    answer, warnings = (unescape(re.sub("<.*?>", "", part.replace("<sub>", "_"))) for part in re.search(form, page).groups())
+    answer, warnings = (
+        unescape(re.sub("<.*?>", "", part.replace("<sub>", "_"))) for part in re.search(form, page).groups()
+    )
     assert len(re.findall(r"\.( |$)", answer)) <= 3, answer
     return f"{answer}\n{warnings}"
