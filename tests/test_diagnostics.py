@@ -155,5 +155,5 @@ def test_any_inspection_survives_strict_json(matrix):
 
 
 def test_the_docs_explain_every_figure():
-    page = (Path(__file__).parents[1] / "docs" / "trust.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[1] / "docs" / "reference" / "results.md").read_text(encoding="utf-8")
     assert not [field.name for field in fields(Inspection) if f"`{field.name}`" not in page]

@@ -138,5 +138,5 @@ def test_what_has_no_answer_is_refused():
 
 
 def test_the_error_of_the_way_up_is_stated_alike_everywhere():
-    for text in (kuranet.predict.__doc__, (ROOT / "docs" / "theories.md").read_text()):
+    for text in (kuranet.predict.__doc__, (ROOT / "docs" / "reference" / "accuracy.md").read_text()):
         assert UPWARD_ERROR in " ".join(text.split())
