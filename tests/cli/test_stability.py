@@ -51,6 +51,15 @@ def test_one_kick_ranks_no_node(command):
     assert "± 0.000" not in printed and "3 other nodes may be as weak" in printed
 
 
+def test_lines_that_act_one_way_are_warned_of_on_the_first_screen(command, folder):
+    # All but the line between 1 and 2 are listed both ways.
+    (folder / "lines.csv").write_text("from,to\n1,2\n2,3\n3,2\n3,1\n1,3\n3,<b>\n<b>,3\n")
+    command(f"{GRID.replace(' --undirected', '')} --coupling 9 --damping 2 --trials 1")
+    assert "1 of the 7 edges, such as that from 1 to 2" in opening_of(folder / "out/results")
+    command(f"{GRID} --coupling 9 --damping 2 --trials 1 --force")
+    assert "--undirected" not in opening_of(folder / "out/results")
+
+
 def test_undecided_trials_are_shown(command):
     printed = command(f"{GRID} --coupling 9 --trials 5 --duration 20 --nodes 3")
     assert "5 of 5 trials were undecided" in printed

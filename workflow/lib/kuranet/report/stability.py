@@ -144,6 +144,7 @@ def _doubts(results: Results, tables: Tables) -> Iterator[str]:
     yield from map(sentence, results.warnings_of("stability"))
     if (power := results.settings.get("frequencies", {})).get("width") and not power.get("file"):
         yield "The nodes' power ω was drawn at random, so this ranking is not that of a real grid."
+    yield from _one_way(tables["locked_edges"])
     if _too_undecided(tables["stability"]):
         yield (
             _undecided(tables["stability"])
@@ -155,6 +156,16 @@ def _doubts(results: Results, tables: Tables) -> Iterator[str]:
             f"Angles count from half a turn where a weight is negative, as between {first['source']} and"
             f" {first['target']}. In this model such an edge pushes its ends apart, which a series capacitor"
             " does not, so the state may differ from the grid's power flow."
+        )
+
+
+def _one_way(edges: pd.DataFrame) -> Iterator[str]:
+    pairs = pd.MultiIndex.from_frame(edges[["source", "target"]])
+    if len(alone := pairs[~pairs.isin(pairs.swaplevel())]):
+        source, target = alone[0]
+        yield (
+            f"There is no edge back for {len(alone):,} of the {counted(len(pairs), 'edge')}, such as that"
+            f" from {source} to {target}. For the lines of a grid, give --undirected."
         )
 
 
