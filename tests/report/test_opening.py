@@ -1,15 +1,18 @@
 import re
+from dataclasses import asdict
 
 import numpy as np
 import pandas as pd
 import pytest
 
 from kuranet.report import answer, write_report
+from kuranet.simulation.settings import SimulationSettings
 from kuranet.store.focus import find_focus
 
 K = np.array([0, 1, 1.4, 2, 4, 8])
 RISING = np.array([0.1, 0.2, 0.8, 0.89, 0.9, 0.9])
 LARGE = {"nodes": 400}
+EQUAL = asdict(SimulationSettings(start="equal"))
 
 
 def sweep(order=RISING, method="simulation", **columns):
@@ -24,7 +27,7 @@ def both(*curves):
     ("curves", "words"),
     [
         (sweep(), "synchronizes: the global order R rises from 0.10 to 0.90. R is halfway at k = 1.2."),
-        (sweep(locked_share=1.0 * (K > 1.5)), "and all nodes are locked from k = 2."),
+        (sweep(locked_share=1.0 * (K > 1.5)), "and all nodes are locked by k = 2."),
         (sweep(K / 16, locked_share=K / 20), "in part: the global order R rises from 0.00 to 0.50; at the"),
         (sweep(K / 16, locked_share=K / 20), "8, 40% of the nodes are locked and it is still rising."),
         (sweep(0.04 + K / 400), "does not synchronize: the global order R is between 0.04 and 0.06 over"),
@@ -94,6 +97,58 @@ def test_a_map_says_how_far_it_looked_and_what_is_lost_again(store, order, local
     assert words in answer(store(rows, [{"noise": 1}, {"noise": 2}], ["noise"]))[0]
 
 
+def opened(results):
+    return "\n".join(answer(results, short=True))
+
+
+@pytest.mark.parametrize("synchronized", [2, 4])
+def test_runs_that_end_apart_are_not_described_by_their_mean(store, synchronized):
+    runs = both(*(sweep(1.0 * (n < synchronized), locked_share=1.0, realization=n) for n in range(5)))
+    text = opened(store(runs, [LARGE]))
+    assert text.startswith("The network synchronizes only in some runs")
+    assert "Warning: The realizations end far apart at 5 of 5 points" in text
+    assert "R is 0.00 in one and 1.00 in another" in text
+    alike = opened(store(both(*(sweep(realization=n) for n in range(5))), [LARGE]))
+    assert "Warning" not in alike and "scatters by up to 0.0001;" in alike
+
+
+def test_a_collapse_in_one_run_may_be_the_start(store):
+    rows = both(sweep(noise=1), sweep([0, 1, 1, 0.1, 1, 1], noise=2))
+    networks = [{"noise": 1}, {"noise": 2}]
+    warning = "Warning: R falls from 1.00 to 0.10 at noise D = 2 and coupling k = 2."
+    assert warning in opened(store(rows, networks, ["noise"]))
+    assert "Warning" not in opened(store(rows, networks, ["noise"], {"simulation": EQUAL}))
+
+
+@pytest.mark.parametrize("hertz", [False, True])
+def test_a_group_that_slips_does_not_follow_the_drive(store, hertz):
+    # Adler's equation: with a detuning of 1 and F = 0.98, the phase slips at the rate √(1 − F²).
+    turn, common = (2 * np.pi if hertz else 1), {"entrainment": 0.82, "locked_share": 1.0}
+    common |= {"time": 300.0, "averaging_time": 200.0}
+    frequencies = {"distribution": "parabola", "centre": 1, "width": 0, "hertz": hertz}
+    settings = {"forcing": {"strength": 0.98, "frequency": 2}, "frequencies": frequencies}
+    slipping, held = (sweep(1.0, omega=rate * turn, **common) for rate in (2 - np.sqrt(1 - 0.98**2), 2.001))
+    text = opened(store(slipping, [LARGE], settings=settings))
+    assert text.startswith("The network slips past the drive") and "one run turns at 1.801" in text
+    text = opened(store(held, [LARGE], settings=settings))
+    assert text.startswith("The network follows the drive:") and "Warning" not in text
+    rows = both(held.assign(forcing_frequency=2), held.assign(forcing_frequency=3))
+    networks = [{"forcing_frequency": 2}, {"forcing_frequency": 3}]
+    assert re.search("; at [a-zσ =]*3( Hz)? not up to", opened(store(rows, networks, networks[0], settings)))
+
+
+def test_a_maps_error_says_how_many_runs_it_is_of(store):
+    ways = [(noise, method) for noise in (0, 1) for method in ("simulation", "rotating")]
+    rows = both(*(sweep(method=name, noise=D, k_over_kc=2 * K if D else np.nan) for D, name in ways))
+    networks = [{"noise": 0}, {"noise": 1, "critical_coupling": 0.5}]
+    assert "in the 5 of 10 runs clear of an onset, the rotating" in opened(store(rows, networks, ["noise"]))
+
+
+def test_round_off_is_no_peak(store):
+    rows = both(*(sweep(noise=noise, metastability=1e-8 * K) for noise in (1, 2)))
+    assert "metastability is under 0.0001" in opened(store(rows, [{"noise": 1}, {"noise": 2}], ["noise"]))
+
+
 def test_warnings_on_the_theories_open_the_answer_only_if_it_rests_on_one(store, simulated):
     network = LARGE | {"warnings": ["Nodes have few inputs."]}
     assert len(answer(store(sweep(), [network]), short=True)) == 1
@@ -125,7 +180,7 @@ def test_a_map_opens_with_the_couplings_that_it_needs_and_its_details_are_at_the
     ]
     networks = [{"mean_delay": delay} for delay in (0, 2, 4)]
     opening, *rest = answer(store(both(*rows), networks, ["mean_delay"]))
-    assert "by k = 1 at mean delay 0, but only by k = 4 at mean delay 2; at 1 of the 3 values" in opening
+    assert "by k = 1 at mean delay 0, but only by k = 4 at mean delay 2; at mean delay 4 not" in opening
     # The larger swings are those without a delay and without coupling, so this is not called the peak.
     assert "map, mean delay 2 and coupling k = 2, R is 0.50 and the metastability is 0.2." in opening
     assert "every node" not in " ".join(

@@ -24,8 +24,8 @@ def describe_course(results: Results, curve: pd.DataFrame, measure: str, returne
     turns = _turns(order, (curve[f"{measure}_std"] / np.sqrt(curve["realizations"])).fillna(0).to_numpy())
     rises = bool(turns[1:]) and order[turns[1]] > order[turns[0]]
     simple = len(turns) <= 1 + rises
-    high = (order >= SYNCHRONIZED) & (k > 0)
-    lost = len(turns) > 1 and order[turns[-1]] < order[turns[-2]] and not high[-1]
+    high = (order >= SYNCHRONIZED) & (k > 0) & ~(curve["apart"] | curve["slips"]).to_numpy()
+    lost = len(turns) > 1 and order[turns[-1]] < order[turns[-2]] and order[-1] < SYNCHRONIZED
     verdict = _verdict(results, curve, measure, rises) + when(lost and high.any(), " only at some couplings")
     yield (
         f"{verdict}{when(returned, ', without hysteresis')}: the {results.units.name(measure)}"
@@ -74,10 +74,16 @@ def _legs(results: Results, k: np.ndarray, order: np.ndarray, turns: list[int]) 
 def _verdict(results: Results, curve: pd.DataFrame, measure: str, rises: bool) -> str:
     """Uncoupled nodes may be in phase by their start, so k = 0 counts only as where a rise begins."""
     order, coupled = curve[f"{measure}_mean"].to_numpy(), curve["coupling"].to_numpy() > 0
-    top, chance = order[coupled].max(initial=0), 2 / np.sqrt(results.networks["nodes"].min())
+    telling = coupled & ~(curve["apart"] | curve["slips"]).to_numpy()
+    top, chance = order[telling].max(initial=0), 2 / np.sqrt(results.networks["nodes"].min())
     if not coupled.any():
         return "the nodes are uncoupled"
+    if top < SYNCHRONIZED <= curve.loc[curve["apart"], "high"].max():
+        verb = "follows the drive" if measure == "entrainment" else "synchronizes"
+        return f"the network {verb} only in some runs"
     if measure == "entrainment":
+        if top < SYNCHRONIZED and curve["slips"].iloc[-1]:
+            return "the network slips past the drive" + when(top > CHANGE, " at strong coupling")
         follows = "follows the drive" + when(top < SYNCHRONIZED, " in part")
         return f"the network {follows if top > CHANGE else 'does not follow the drive'}"
     if top >= SYNCHRONIZED and (measure != "r" or not present(curve, "global_r_mean")):
@@ -95,7 +101,7 @@ def _ending(results: Results, curve: pd.DataFrame, measure: str, rises: bool) ->
     if measure == "entrainment":
         return ""
     if locked[-1]:
-        start = f" {'from' if locked.sum() > 1 else 'at'} k = {amount(k[locked.argmax()])}"
+        start = f" by k = {amount(k[locked.argmax()])}"
         return f", and all nodes are locked{when(len(k) > 1, start)}"
     found = [f"{percent(share)} of the nodes are locked"] if share > 0 else []
     found += ["it is still rising"] if rises and (doubling_gains(curve, measure)[0] > LEVEL).any() else []

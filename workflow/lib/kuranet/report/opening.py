@@ -6,8 +6,9 @@ import pandas as pd
 
 from kuranet.report.branches import both_ways, loop_span, widest_gap
 from kuranet.report.course import CHANGE, SYNCHRONIZED, describe_course
+from kuranet.report.outcomes import place_of, with_outcomes
 from kuranet.report.pairs import leading_method, order_measure, several_groups
-from kuranet.report.phrases import SYMBOLS, counted, present, theory_name, when
+from kuranet.report.phrases import RESOLVED, SYMBOLS, counted, error, present, theory_name, when
 from kuranet.store.quantities import listed, sentence
 from kuranet.store.results import Results
 from kuranet.store.tables import DOWNWARD, within_validity
@@ -31,10 +32,15 @@ def leading_measure(results: Results) -> str:
     return "r" if only_local else measure
 
 
-def opening_sentences(results: Results) -> list[str]:
-    """One or two."""
-    measure, runs = leading_measure(results), both_ways(results)
-    if (rows := leading_rows(results).dropna(subset=f"{measure}_mean")).empty:
+def measured_rows(results: Results, measure: str) -> pd.DataFrame:
+    """The leading rows that have this measure, with the outcomes of their runs."""
+    return with_outcomes(results, leading_rows(results), measure).dropna(subset=f"{measure}_mean")
+
+
+def opening_sentences(results: Results, rows: pd.DataFrame, measure: str) -> list[str]:
+    """One or two, on the ``measured_rows``."""
+    runs = both_ways(results)
+    if rows.empty:
         return ["The theory has no answer at any of these couplings."]
     if results.is_map:
         first = _loops(results, runs) if runs["apart"].any() else _thresholds(results, rows, measure)
@@ -66,7 +72,8 @@ def _loops(results: Results, runs: pd.DataFrame) -> str:
 def _thresholds(results: Results, rows: pd.DataFrame, measure: str) -> str:
     """The least and the most coupling that the rows of the map need."""
     units, rows = results.units, rows[rows["coupling"] > 0] if rows["coupling"].any() else rows
-    reached = rows[rows[f"{measure}_mean"] >= SYNCHRONIZED].drop_duplicates(results.swept)
+    high = (rows[f"{measure}_mean"] >= SYNCHRONIZED) & ~(rows["apart"] | rows["slips"])
+    reached = rows[high].drop_duplicates(results.swept)
     verb, aim = ("follow", " the drive") if measure == "entrainment" else ("synchronize", "")
     ends, strongest = (
         rows.drop_duplicates(results.swept, keep="last"),
@@ -77,22 +84,21 @@ def _thresholds(results: Results, rows: pd.DataFrame, measure: str) -> str:
         local = rows["r_mean"].max()
         return (
             f"the network does not {verb}{aim} fully up to k = {strongest}: the {units.name(measure)} is"
-            f" at most {top[f'{measure}_mean']:.2f}, at {_place(results, top)}"
+            f" at most {top[f'{measure}_mean']:.2f}, at {place_of(results, top)}"
             + when(local >= SYNCHRONIZED and not aim, f", though the local order r reaches {local:.2f}")
         )
     extremes = reached.sort_values("coupling", kind="stable").iloc[[0, -1]].to_dict("records")
     least, most = (f"by k = {units.amount('coupling', row['coupling'])}" for row in extremes)
     first, last = (units.place({name: row[name] for name in results.swept}) for row in extremes)
-    total, lost = len(ends), len(reached) - (ends[f"{measure}_mean"] >= SYNCHRONIZED).sum()
+    total, lost = len(ends), len(reached) - high[ends.index].sum()
     if least != most:
         where = f"{least} at {first}, but only {most} at {last}"
     else:
         others = "each of the" if len(reached) == total else f"{len(reached)} of the"
         where = f"{least} at {first if len(reached) == 1 else f'{others} {total} values swept'}"
-    never = when(
-        total > len(reached),
-        f"; at {total - len(reached)} of the {total} values swept not up to k = {strongest}",
-    )
+    missed = pd.concat([ends, reached])[results.swept].drop_duplicates(keep=False).to_dict("records")
+    which = units.place(missed[0]) if len(missed) == 1 else f"{len(missed)} of the {total} values swept"
+    never = when(missed, f"; at {which} not up to k = {strongest}")
     where += when(
         lost,
         f"; at {lost} of {'them' if least == most else 'the values'} that is lost again by k = {strongest}",
@@ -109,13 +115,9 @@ def _point(results: Results, rows: pd.DataFrame, measure: str) -> str:
         if pd.notna(down := row.get(f"{measure}{DOWNWARD}_mean")):
             state += f" going up and {down:.2f} going down"
         elif pd.notna(swing := row.get("metastability_mean")):
-            peak = swing >= rows.loc[rows["coupling"] > 0, "metastability_mean"].max()
-            state += f" and the metastability {'peaks, at' if peak else 'is'} {swing:.2g}"
-    return f"At the point marked on the map, {_place(results, focus)}, {state}."
-
-
-def _place(results: Results, row: pd.Series) -> str:
-    return results.units.place({column: row[column] for column in (*results.swept, "coupling")})
+            peak = swing >= max(rows.loc[rows["coupling"] > 0, "metastability_mean"].max(), RESOLVED)
+            state += f" and the metastability {'peaks, at' if peak else 'is'} {error(swing)}"
+    return f"At the point marked on the map, {place_of(results, focus)}, {state}."
 
 
 def describe_map(results: Results) -> Iterator[str]:
@@ -129,7 +131,7 @@ def describe_map(results: Results) -> Iterator[str]:
     for measure in (order_measure(rows), "metastability", "connectivity_correlation", "entrainment"):
         own = rows if present(rows, f"{measure}_mean") else coupled[coupled["method"] == "pair"]
         if values := present(own, f"{measure}_mean"):
-            place = _place(results, own.loc[own[f"{measure}_mean"].idxmax()])
+            place = place_of(results, own.loc[own[f"{measure}_mean"].idxmax()])
             low, high = f"{min(values):.2f}", f"{max(values):.2f}"
             span = (
                 f"is {low} throughout"

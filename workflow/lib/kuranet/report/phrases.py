@@ -11,6 +11,8 @@ from kuranet.theory.registry import THEORIES
 
 # A mean error in r or R above this is plain to see in a picture.
 POOR = 0.05
+# A simulation resolves no smaller difference in the order.
+RESOLVED = 1e-4
 # So many of a ranking are named in a sentence.
 NAMED = 3
 SYMBOLS = {"r": "r", "global_r": "R", "rms_r": "R", "entrainment": "the entrainment"}
@@ -38,7 +40,7 @@ def percent(share: float) -> str:
 
 def error(value: float) -> str:
     """To two digits, and no finer than a simulation resolves."""
-    return "under 0.0001" if value < 1e-4 else number(value, 2)
+    return f"under {RESOLVED}" if value < RESOLVED else number(value, 2)
 
 
 def theory_name(method: str) -> str:

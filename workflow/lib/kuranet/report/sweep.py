@@ -8,7 +8,8 @@ from kuranet.report.branches import describe_hysteresis, lagging
 from kuranet.report.dynamics import describe_sweep, describe_weak_points
 from kuranet.report.methods import describe_methods
 from kuranet.report.numbers import number_tables
-from kuranet.report.opening import describe_map, leading_measure, opening_sentences
+from kuranet.report.opening import describe_map, leading_measure, measured_rows, opening_sentences
+from kuranet.report.outcomes import outcome_doubts
 from kuranet.report.outline import Outline, Section
 from kuranet.report.phrases import when
 from kuranet.report.reading import network_name, reading_section
@@ -25,10 +26,11 @@ TERMS = (
 def sweep_outline(results: Results) -> Outline:
     """``results`` must be of one example."""
     measure, rule = leading_measure(results), (results.settings.get("dynamics") or {}).get("name")
+    rows = measured_rows(results, measure)
     return Outline(
         f"Synchronization on {network_name(results)}{when(rule, f', by the rule {rule}')}",
-        [*opening_sentences(results), trust_sentence(results, measure)],
-        [*serious_doubts(results), *lagging(results)],
+        [*opening_sentences(results, rows, measure), trust_sentence(results, measure)],
+        [*serious_doubts(results), *outcome_doubts(results, rows, measure), *lagging(results)],
         captions.main_picture(results, measure),
         partial(_sections, results, measure),
     )

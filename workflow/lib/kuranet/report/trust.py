@@ -7,7 +7,17 @@ import pandas as pd
 
 from kuranet.report.branches import describe_branch_errors, describe_top
 from kuranet.report.pairs import describe_pair_errors, leading_method, pair_errors, several_groups
-from kuranet.report.phrases import POOR, SYMBOLS, counted, error, percent, present, theory_name, when
+from kuranet.report.phrases import (
+    POOR,
+    RESOLVED,
+    SYMBOLS,
+    counted,
+    error,
+    percent,
+    present,
+    theory_name,
+    when,
+)
 from kuranet.store.quantities import listed, sentence
 from kuranet.store.results import Results
 from kuranet.store.tables import CLEAR_OF_ONSET, EXPANSIONS, branches, compared_points, settled
@@ -31,7 +41,7 @@ def trust_sentence(results: Results, measure: str) -> str:
     if (count := rows["realizations"].max()) > 1:
         source = (
             f"This is the mean of {count} simulated realizations, between which {SYMBOLS[measure]} scatters"
-            f" by up to {error(rows[f'{measure}_std'].max())}"
+            f" by up to {error(max(rows[f'{measure}_std'].max(), RESOLVED))}"
         )
     return f"{source}; {_agreement(results)}."
 
@@ -45,10 +55,12 @@ def _agreement(results: Results) -> str:
         method, name, converged = best["method"], "the local order r", best["converged_share"]
         mean, largest, runs = best["error"], best["largest_error"], curves.query("method == 'simulation'")
         judged = runs.loc[compared_points(runs), "coupling"]
-        start = f"{CLEAR_OF_ONSET:g} k_c"
+        coupled, where = (runs["coupling"] > 0).sum(), f"from {CLEAR_OF_ONSET:g} k_c up, "
         if results.networks["critical_coupling"].isna().any():
-            start = f"k = {results.units.amount('coupling', judged.min())}"
-        where = when(len(judged) < (runs["coupling"] > 0).sum(), f"from {start} up, ")
+            where = f"from k = {results.units.amount('coupling', judged.min())} up, "
+            if len(judged) < (runs["coupling"] >= judged.min()).sum():
+                where = f"in the {len(judged):,} of {coupled:,} runs clear of an onset, "
+        where = when(len(judged) < coupled, where)
         if runs[compared_points(runs)].groupby(["realization", *results.swept]).size().max() == 1 and where:
             where = "at the strongest k alone, "
         where += when(best["points"] < len(judged), "where it applies, ")
