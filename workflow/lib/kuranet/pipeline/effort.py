@@ -24,6 +24,8 @@ from kuranet.simulation.settings import (
 
 # A recording's default length, in units of the time in which typical phases drift apart by a radian.
 DRIFT_TIMES = 100
+# A drift below this share of the pull, as of round-off, sets no time.
+NEGLIGIBLE_DRIFT = 1e-6
 
 
 @dataclass(frozen=True)
@@ -51,13 +53,9 @@ class Scales:
     def of_model(cls, model: Model, unit: float | None) -> "Scales":
         inputs, rates = abs(model.network.matrix).sum(axis=1) / model.damping, model.free_rates
         longest = 0 if model.network.delays is None else model.network.delays.data.max()
-        found = (
-            unit or 0,
-            inputs.mean(),
-            inputs.max(),
-            spread_of(rates),
-            abs(rates - np.median(rates)).max(),
-        )
+        # Only about their middle is the spread of equal rates exactly 0.
+        rates = rates - np.median(rates)
+        found = (unit or 0, inputs.mean(), inputs.max(), spread_of(rates), abs(rates).max())
         times = model.inertia / model.damping
         octaves = np.where(times > 0, np.frexp(times)[1], np.inf)
         alike = (octaves == octave for octave in np.unique(octaves) if times.any())
@@ -106,7 +104,8 @@ class Scales:
 
     def recorded_time(self, asked: float | None, settings: SimulationSettings, pull: float) -> float:
         """How long a recording lasts. ``pull`` is the strongest coupling times the mean input."""
-        drift = self.spread + self._held(self.noise) or self._held(pull)
+        drift, pull = self.spread + self._held(self.noise), self._held(pull)
+        drift = drift if drift > NEGLIGIBLE_DRIFT * pull else pull
         return asked or settings.duration or float(f"{DRIFT_TIMES / (drift or 1):.2g}")
 
     def steps(self, couplings: NDArray[Any], settings: SimulationSettings, fixed: bool) -> NDArray[Any]:
