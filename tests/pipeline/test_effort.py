@@ -1,24 +1,58 @@
+"""The steps that a cluster's time limit rests on, beside those that real runs take."""
+
+from dataclasses import asdict
+
 import numpy as np
 import pytest
+import yaml
 
-from kuranet import Network
-from kuranet.model import Model
-from kuranet.pipeline.effort import Scales
-from kuranet.simulation.settings import SimulationSettings
+from kuranet import simulate
+from kuranet.pipeline.config import merge
+from kuranet.pipeline.importing import load_input
+from kuranet.pipeline.plan import Plan
+from kuranet.pipeline.realization import find_onset
+from project import ROOT
 
-COMPLETE = Network.from_matrix(1 - np.eye(20), rows="targets")
-
-
-def recorded_time(frequencies, pull):
-    return Scales.of_model(Model(COMPLETE, frequencies), None).recorded_time(None, SimulationSettings(), pull)
-
-
-@pytest.mark.parametrize("pull", [0, 2])
-def test_a_recording_of_equal_nodes_lasts_as_long_at_any_frequency(pull):
-    rates = [0.1, 2 * np.pi, *np.random.default_rng(0).lognormal(0, 3, 20)]
-    assert {recorded_time(np.full(20, rate), pull) for rate in rates} == {recorded_time(np.zeros(20), pull)}
+PAPER = yaml.safe_load((ROOT / "config" / "config.yaml").read_text()) | {"studies": {}, "run": ["it"]}
+BASE = """
+network: {family: regular, nodes: 60, degree: 20}
+couplings: {values: [0.5, 3, 30]}
+simulation: {transient: 5, duration: 40}
+"""
 
 
-def test_frequencies_that_differ_by_round_off_set_no_time():
-    assert recorded_time(np.repeat([0.3, 0.1 + 0.2], 10), 2) == 50
-    assert recorded_time(np.repeat([0.3, 0.4], 10), 2) == 1000
+@pytest.mark.filterwarnings("ignore:.*inertia")
+@pytest.mark.parametrize(
+    "overlay",
+    [
+        "{}",
+        "noise: 2",
+        "{noise: 0.1, simulation: {step: 0.002, refinement: 2}}",
+        "{noise: 0.1, simulation: {tolerance: 1.0e-8}}",
+        "{noise: 0.1, signs: {positive: 0.6}, frequencies: {distribution: gaussian, width: 3}}",
+        "{noise: 0.1, frequencies: {distribution: lorentzian}}",
+        "{noise: 0.1, network: {family: scale_free, nodes: 200, exponent: 2.5, minimum_degree: 3}}",
+        # Long steps may fail, so the estimate is for the short ones.
+        "{delays: {value: 0.01}, normalize: mean, couplings: {unit: absolute}, simulation: {shortcuts: no}}",
+        "{network: {file: brain.csv}, frequencies: {file: rates.csv, hertz: true}, noise: 1}",
+        "{damping: 0.1, noise: 0.1}",
+        "inertia: 0.01",
+        "{inertia: 1.0e-9, noise: 0.1}",
+        "{inertia: 1, damping: 0.02, frequencies: {width: 0.02}}",
+        "{inertia: 1, damping: 0.1, noise: 0.01}",
+        "{inertia: 0.2, damping: 0.02, noise: 1.0e-6, lags: {mean: 0.5}, network: {nodes: 21}}",
+        "{inertia: 20, noise: 0.1, couplings: {values: [1]}, simulation: {transient: null, duration: null}}",
+        "{network: {file: brain.csv}, frequencies: {file: rates.csv, hertz: true}, inertia: 1, damping: 0.2}",
+    ],
+)
+def test_the_estimate_is_enough_and_of_the_right_order(overlay, inputs, monkeypatch, tmp_path):
+    monkeypatch.chdir(inputs / "format1_delayed")
+    monkeypatch.setattr("kuranet.pipeline.importing.CACHE", tmp_path)
+    example = merge(yaml.safe_load(BASE), yaml.safe_load(overlay))
+    plan = Plan(merge(PAPER, {"examples": {"it": example}}), ROOT / "scripts")
+    model, settings = load_input(plan.source("it"), "it", 0).model, plan.settings("it")
+    unit = find_onset(model)[0] if settings.couplings.unit == "critical" else 1
+    couplings = np.multiply(settings.couplings.values, unit)
+    terms = {"noise": model.noise, "inertia": model.inertia, "damping": model.damping}
+    taken = simulate(model.network, model.frequencies, couplings, **terms, **asdict(settings.simulation))
+    assert 0.99 <= plan.steps("it", "simulation").sum() / taken["steps"].sum() < 20
