@@ -5,7 +5,15 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from kuranet.report.phrases import counted, percent, present, share_of_realizations, theory_name, when
+from kuranet.report.phrases import (
+    counted,
+    percent,
+    place_of,
+    present,
+    share_of_realizations,
+    theory_name,
+    when,
+)
 from kuranet.store.focus import WAYS_APART
 from kuranet.store.results import Results
 from kuranet.store.tables import DOWNWARD, branch_errors, branches, settled
@@ -88,13 +96,13 @@ def lagging(results: Results) -> list[str]:
 
 def describe_branch_errors(results: Results) -> Iterator[str]:
     """With inertia, the theory's error on each way: in this run, or without a simulation on test networks."""
-    curves, units = results.order_parameter, results.units
+    curves = results.order_parameter
     if "upward" in (ways := branches(curves)):
         general = when(not results.simulated, f": {UPWARD_ERROR}")
         yield f"With inertia, the theory's way up is rough{general}."
     for way, rows in branch_errors(curves, results.swept, "global_r").items():
         worst = rows.loc[rows["error"].idxmax()]
-        place = units.place({column: worst[column] for column in (*results.swept, "coupling")})
+        place = place_of(results, worst)
         yield (
             f"On the way {way.removesuffix('ward')}, the theory's R is off this run's simulation by"
             f" {rows['error'].mean():.3f} on average and by {worst['error']:.3f} at most, at {place}."

@@ -24,7 +24,7 @@ def describe_course(results: Results, curve: pd.DataFrame, measure: str, returne
     turns = _turns(order, (curve[f"{measure}_std"] / np.sqrt(curve["realizations"])).fillna(0).to_numpy())
     rises = bool(turns[1:]) and order[turns[1]] > order[turns[0]]
     simple = len(turns) <= 1 + rises
-    high = (order >= SYNCHRONIZED) & (k > 0) & ~(curve["apart"] | curve["slips"]).to_numpy()
+    high = (order >= SYNCHRONIZED) & (k > 0) & curve["telling"].to_numpy()
     lost = len(turns) > 1 and order[turns[-1]] < order[turns[-2]] and order[-1] < SYNCHRONIZED
     verdict = _verdict(results, curve, measure, rises) + when(lost and high.any(), " only at some couplings")
     yield (
@@ -74,7 +74,7 @@ def _legs(results: Results, k: np.ndarray, order: np.ndarray, turns: list[int]) 
 def _verdict(results: Results, curve: pd.DataFrame, measure: str, rises: bool) -> str:
     """Uncoupled nodes may be in phase by their start, so k = 0 counts only as where a rise begins."""
     order, coupled = curve[f"{measure}_mean"].to_numpy(), curve["coupling"].to_numpy() > 0
-    telling = coupled & ~(curve["apart"] | curve["slips"]).to_numpy()
+    telling = coupled & curve["telling"].to_numpy()
     top, chance = order[telling].max(initial=0), 2 / np.sqrt(results.networks["nodes"].min())
     if not coupled.any():
         return "the nodes are uncoupled"

@@ -19,7 +19,7 @@ from kuranet.report.phrases import (
 )
 from kuranet.store.quantities import listed, sentence
 from kuranet.store.results import Results
-from kuranet.store.tables import crossing, within_validity
+from kuranet.store.tables import crossing, numbered, within_validity
 
 # r has risen if it gains this share of its peak, and is level if it changes by less than LEVEL as k doubles.
 RISEN, LEVEL = 0.25, 0.02
@@ -37,7 +37,7 @@ def describe_sweep(results: Results) -> Iterator[str]:
     measure = "rms_r" if split or method == "pair" else "r"
     curve = summary[summary["method"] == method].dropna(subset=f"{measure}_mean")
     runs = results.order_parameter[results.order_parameter["method"] == method]
-    runs = runs.assign(point=runs.groupby("realization").cumcount())
+    runs = numbered(runs, results.swept)
     source = "In the simulation" if simulated else f"By {theory_name(str(method))}"
     yield " ".join(_onset(results))
     yield from describe_groups(results)

@@ -6,9 +6,9 @@ import pandas as pd
 
 from kuranet.report.branches import both_ways, loop_span, widest_gap
 from kuranet.report.course import CHANGE, SYNCHRONIZED, describe_course
-from kuranet.report.outcomes import place_of, with_outcomes
+from kuranet.report.outcomes import with_outcomes
 from kuranet.report.pairs import leading_method, order_measure, several_groups
-from kuranet.report.phrases import RESOLVED, SYMBOLS, counted, error, present, theory_name, when
+from kuranet.report.phrases import RESOLVED, SYMBOLS, counted, error, place_of, present, theory_name, when
 from kuranet.store.quantities import listed, sentence
 from kuranet.store.results import Results
 from kuranet.store.tables import DOWNWARD, within_validity
@@ -72,7 +72,7 @@ def _loops(results: Results, runs: pd.DataFrame) -> str:
 def _thresholds(results: Results, rows: pd.DataFrame, measure: str) -> str:
     """The least and the most coupling that the rows of the map need."""
     units, rows = results.units, rows[rows["coupling"] > 0] if rows["coupling"].any() else rows
-    high = (rows[f"{measure}_mean"] >= SYNCHRONIZED) & ~(rows["apart"] | rows["slips"])
+    high = (rows[f"{measure}_mean"] >= SYNCHRONIZED) & rows["telling"]
     reached = rows[high].drop_duplicates(results.swept)
     verb, aim = ("follow", " the drive") if measure == "entrainment" else ("synchronize", "")
     ends, strongest = (

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from kuranet.report.phrases import SYMBOLS, counted
+from kuranet.report.phrases import SYMBOLS, counted, place_of
 from kuranet.store.quantities import sentence
 from kuranet.store.results import Results
+from kuranet.store.tables import numbered
 
 # Orders that differ by more than this are of different states, and not scatter about one.
 APART = 0.5
@@ -18,15 +19,15 @@ def with_outcomes(results: Results, rows: pd.DataFrame, measure: str) -> pd.Data
 
     ``apart`` marks the points where these are different states, and ``slips`` those where, in every run, most
     nodes together lose a turn or more against the drive. ``rate`` is the first run's Ω, and ``drive`` is σ.
+    The mean is ``telling`` at all other points.
     """
-    if not results.simulated or measure not in results.order_parameter:
-        return rows.assign(low=np.nan, high=np.nan, apart=False, slips=False)
+    if not results.simulated:
+        return rows.assign(low=np.nan, high=np.nan, apart=False, slips=False, telling=True)
     runs, swept = results.order_parameter.query("method == 'simulation'"), results.swept
     frequency = (results.settings.get("forcing") or {}).get("frequency", np.nan)
     drive = runs.get("forcing_frequency", frequency) * (2 * np.pi if results.units.hertz else 1)
     omega, share, time = (runs.get(name, np.nan) for name in ("omega", "locked_share", "averaging_time"))
-    runs = runs.assign(
-        point=runs.groupby(["realization", *swept]).cumcount(),
+    runs = numbered(runs, swept).assign(
         drive=drive,
         rate=omega,
         slips=(abs(omega - drive) * time > 2 * np.pi) & (share >= 0.5),
@@ -40,7 +41,8 @@ def with_outcomes(results: Results, rows: pd.DataFrame, measure: str) -> pd.Data
     )
     rows = rows.assign(point=rows.groupby(["method", *swept]).cumcount()).join(points, on=[*swept, "point"])
     coupled = rows["coupling"] > 0
-    return rows.assign(apart=coupled & (rows["high"] - rows["low"] > APART), slips=coupled & rows["slips"])
+    apart, slips = coupled & (rows["high"] - rows["low"] > APART), coupled & rows["slips"]
+    return rows.assign(apart=apart, slips=slips, telling=~(apart | slips))
 
 
 def outcome_doubts(results: Results, rows: pd.DataFrame, measure: str) -> Iterator[str]:
@@ -71,8 +73,3 @@ def outcome_doubts(results: Results, rows: pd.DataFrame, measure: str) -> Iterat
             f" {place_of(results, row)}. Each point has one random start, which may decide such a jump;"
             " more --realizations would tell"
         )
-
-
-def place_of(results: Results, row: pd.Series) -> str:
-    """As in "noise D = 1 and coupling k = 2"."""
-    return results.units.place({column: row[column] for column in (*results.swept, "coupling")})

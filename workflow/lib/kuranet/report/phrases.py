@@ -58,6 +58,11 @@ def coupling(results: Results, *values: float) -> str:
     return text
 
 
+def place_of(results: Results, row: pd.Series) -> str:
+    """As in "noise D = 1 and coupling k = 2"."""
+    return results.units.place({column: row[column] for column in (*results.swept, "coupling")})
+
+
 def share_of_realizations(count: int, total: int) -> str:
     """As in " in 2 of 5 realizations", or nothing if there is only one."""
     if total == 1:

@@ -80,7 +80,7 @@ def summarize(curves: pd.DataFrame, swept: Sequence[str] = ()) -> pd.DataFrame:
 
     ``swept`` names the columns of the parameters that vary beside the coupling.
     """
-    points = _numbered(with_rms(curves), swept).assign(r2=curves["r"] ** 2, omega=curves.get("omega", np.nan))
+    points = numbered(with_rms(curves), swept).assign(r2=curves["r"] ** 2, omega=curves.get("omega", np.nan))
     points["converged"] = settled(points)
     measures = [name + way for way in ("", DOWNWARD) for name in MEASURES if name + way in points]
     measures += [name for name in points if name.startswith(SET_R)]
@@ -97,7 +97,7 @@ def summarize(curves: pd.DataFrame, swept: Sequence[str] = ()) -> pd.DataFrame:
 
 def beside_simulation(curves: pd.DataFrame, swept: Sequence[str] = (), measure: str = "r") -> pd.DataFrame:
     """The theories' rows, each with the same realization's simulated measure as the column ``simulated``."""
-    points, keys = _numbered(curves, swept), ["example", "realization", *swept, "point"]
+    points, keys = numbered(curves, swept), ["example", "realization", *swept, "point"]
     simulated = points["method"] == "simulation"
     truth = points.loc[simulated, [*keys, measure]].rename(columns={measure: "simulated"})
     return points[~simulated].merge(truth, on=keys)
@@ -166,8 +166,8 @@ def _with_r(rows: pd.DataFrame) -> pd.DataFrame:
     return rows[rows["method"] != "pair"]
 
 
-def _numbered(curves: pd.DataFrame, swept: Sequence[str]) -> pd.DataFrame:
-    """Realizations share their place in the sweep, but not both of k and k/k_c."""
+def numbered(curves: pd.DataFrame, swept: Sequence[str]) -> pd.DataFrame:
+    """With each row's ``point`` in its sweep, which realizations share. They may differ in k or k/k_c."""
     sweeps = curves.groupby(["example", "method", "realization", *swept], dropna=False)
     return curves.assign(point=sweeps.cumcount())
 
